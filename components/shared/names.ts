@@ -1,0 +1,18 @@
+import { createHash } from "node:crypto";
+
+/** Pulumi adds a hyphen and seven characters to an automatic name. */
+export const AUTO_NAME_SUFFIX = 8;
+
+export function shortHash(text: string, length = 8): string {
+  return createHash("sha256").update(text).digest("hex").slice(0, length);
+}
+
+/** Shortens a name to `limit` characters, keeping different names different. */
+export function fitName(name: string, limit: number): string {
+  return name.length <= limit ? name : `${name.slice(0, limit - 7)}-${shortHash(name, 6)}`;
+}
+
+/** A logical name whose automatic physical name fits a service's `limit`. */
+export function fitAutoName(name: string, limit: number): string {
+  return fitName(name, limit - AUTO_NAME_SUFFIX);
+}

@@ -1,0 +1,14 @@
+// Every image and runtime that Logflume deploys. Each component has an option that overrides its own.
+
+export const LAMBDA_RUNTIME = "nodejs24.x";
+
+export const KUBERNETES_VERSION = "1.36";
+
+export const FLUENT_BIT_IMAGE = "cr.fluentbit.io/fluent/fluent-bit:5.1.1";
+
+export const FIRELENS_IMAGE = "public.ecr.aws/aws-observability/aws-for-fluent-bit:3.4.15";
+
+export const FLUENTD_S3_IMAGE = "fluent/fluentd-kubernetes-daemonset:v1.19.3-debian-s3-1.1";
+export const FLUENTD_CLOUDWATCH_IMAGE = "fluent/fluentd-kubernetes-daemonset:v1.19.3-debian-cloudwatch-1.1";
+
+export const LOKI_IMAGE = "grafana/loki:3.7.6";
