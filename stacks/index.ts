@@ -1,0 +1,2 @@
+export type { StackConfig } from "./config";
+export { deployFromConfig } from "./program";

@@ -1,0 +1,4 @@
+// The program that Pulumi.yaml runs.
+import { deployFromConfig } from "./program";
+
+export = deployFromConfig;
