@@ -44,6 +44,10 @@ export const FORMATS: Record<string, Format> = {
     "the full ARN of a KMS key (an alias would resolve in the writer's account)",
   ),
   logGroup: matching(/^[\w./#-]{1,512}$/, "a log group name: up to 512 letters, digits and _-/.#"),
+  logGroupPattern: matching(
+    /^[\w./#*-]{1,512}$/,
+    "a log group name in which * stands for any text (not a regular expression)",
+  ),
   dnsLabel: matching(/^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/, "up to 63 lower-case letters, digits and inner hyphens"),
   entryName: matching(/^[a-z0-9]([a-z0-9-]{0,38}[a-z0-9])?$/, "up to 40 lower-case letters, digits and inner hyphens"),
   prefix: {
