@@ -1,1 +1,9 @@
-export {};
+export {
+  type ClusterConnection,
+  type ClusterFargateProfile,
+  type FargateSelector,
+  type InCluster,
+  type PoolPlacement,
+  type PoolToleration,
+  WorkloadIdentityKind,
+} from "./connection";

@@ -37,6 +37,8 @@ export const FORMATS: Record<string, Format> = {
   region: matching(/^[a-z]{2,4}(-[a-z]+)+-\d{1,2}$/, "a region, such as eu-west-1"),
   arn: matching(/^arn:aws[a-z-]*:[a-z0-9-]+:[a-z0-9-]*:(\d{12}|aws)?:\S.*$/, "an ARN"),
   roleArn: matching(/^arn:aws[a-z-]*:iam::\d{12}:role\/[\w+=,.@/-]+$/, "the ARN of an IAM role"),
+  oidcProviderArn: matching(/^arn:aws[a-z-]*:iam::\d{12}:oidc-provider\/\S+$/, "the ARN of an IAM OIDC provider"),
+  zone: matching(/^[a-z]{2,4}(-[a-z]+)+-\d{1,2}[a-z]$/, "an availability zone, such as eu-west-1a"),
   roleName: matching(/^[\w+=,.@-]{1,64}$/, "a role name: up to 64 letters, digits and _+=,.@-"),
   externalId: matching(/^[\w+=,.@:/-]{2,1224}$/, "an external id: 2 to 1,224 letters, digits and _+=,.@:/-"),
   kmsKeyArn: matching(
