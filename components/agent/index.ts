@@ -1,1 +1,6 @@
-export {};
+export type {
+  AgentDestinationOptions,
+  AgentDestinations,
+  CloudWatchDestination,
+  FirehoseDestination,
+} from "./destinations";
