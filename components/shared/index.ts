@@ -6,3 +6,11 @@ export type { LogGroupOptions } from "./log-group";
 export type { LokiDestination } from "./loki-destination";
 export { type Mistake, OptionsError } from "./options";
 export { type Signal, type SignalOptions, SignalStatistic } from "./signals";
+export type { ToRecords } from "./record-destinations";
+export {
+  type FunctionVpc,
+  HttpBodyFormat,
+  type HttpDestination,
+  type OpenSearchDestination,
+  type RecordEndpoints,
+} from "./record-options";
