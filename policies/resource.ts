@@ -23,4 +23,6 @@ export interface Resource {
   protect?: boolean;
   /** Never known in a preview. */
   retainOnDelete?: boolean;
+  /** Read with `get`, so another program manages it. */
+  external?: boolean;
 }
