@@ -1,10 +1,37 @@
-import type { TagOptions } from "../../components/shared/common-options";
-import type { Topology } from "../topology";
+import {
+  checkMySqlLogParameters,
+  MySqlLogParameters,
+  type MySqlLogParametersArgs,
+} from "../../components/rds/mysql-log-parameters";
+import { checkRdsLogSync, type RdsLogSyncOptions } from "../../components/rds/options";
+import { RdsLogSync } from "../../components/rds/rds-log-sync";
+import { under } from "../../components/shared/options";
+import { checkEntries, mapEntries, type Topology } from "../topology";
+import { toBucket, type ToBucketConfig } from "./buckets";
 
-export interface RdsSyncEntry extends TagOptions {}
+/** Copies the log files of RDS instances and Aurora clusters. */
+export interface RdsSyncEntry extends RdsLogSyncOptions {
+  /** Where the logs go. */
+  to: ToBucketConfig;
+  /** Also create a parameter group that sends MySQL's slow and general logs to files. Attach it to the databases. */
+  mysqlParameters?: MySqlLogParametersArgs;
+}
 
 export const topology: Topology = {
-  deploy() {
-    throw new Error("rdsSync is not built yet.");
+  check: ({ rdsSync }) =>
+    checkEntries(rdsSync, (entry) => [
+      ...checkRdsLogSync(entry),
+      ...under("mysqlParameters", entry.mysqlParameters ? checkMySqlLogParameters(entry.mysqlParameters) : []),
+    ]),
+
+  deploy(stack) {
+    stack.outputs.rdsSync = mapEntries(stack.config.rdsSync, ({ to, mysqlParameters, ...options }, name) => {
+      const sync = new RdsLogSync(name, { ...stack.tagged(options), to: toBucket(stack, to) });
+      stack.signals.push(...sync.signals);
+      stack.addLayouts(to.bucket, sync.layouts);
+      const tags = { ...options.tags, ...mysqlParameters?.tags };
+      const parameters = mysqlParameters && new MySqlLogParameters(name, stack.tagged({ ...mysqlParameters, tags }));
+      return { functionName: sync.function.name, roleArn: sync.roleArn, parameterGroupName: parameters?.groupName };
+    });
   },
 };

@@ -50,6 +50,10 @@ export const FORMATS: Record<string, Format> = {
     /^[\w./#*-]{1,512}$/,
     "a log group name in which * stands for any text (not a regular expression)",
   ),
+  rdsIdentifier: matching(
+    /^(?=.{1,63}$)[a-z](-?[a-z0-9])*$/i,
+    "an RDS identifier, not an ARN or an endpoint: up to 63 letters, digits and single hyphens, starting with a letter",
+  ),
   dnsLabel: matching(/^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/, "up to 63 lower-case letters, digits and inner hyphens"),
   entryName: matching(/^[a-z0-9]([a-z0-9-]{0,38}[a-z0-9])?$/, "up to 40 lower-case letters, digits and inner hyphens"),
   prefix: {
