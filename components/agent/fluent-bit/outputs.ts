@@ -1,4 +1,5 @@
 import type { BucketTarget } from "../../../runtime/shared/settings";
+import { type Mistake, OptionsError } from "../../shared/options";
 import { type CloudWatchTarget, type FirehoseTarget, LOKI_VARIABLES, type LokiTarget } from "../targets";
 import { type Expanded, joined, type Section, variable } from "./config";
 
@@ -96,10 +97,18 @@ export interface S3OutputRequest extends OutputRequest {
 
 export const DEFAULT_UPLOAD_SECONDS = 60;
 
+/** Fluent Bit puts a key into the request as it is, so what needs encoding there never arrives. Path: `prefix`. */
+export function checkS3Prefix(prefix = ""): Mistake[] {
+  if (/^[\w.=@:,!'()/-]*$/.test(prefix)) return [];
+  const problem = "holds a character that Fluent Bit does not encode in its requests to S3";
+  return [{ path: "prefix", value: prefix, problem, remedy: "Use letters, digits and _.=@:,!'()/-." }];
+}
+
 /** Objects are `<prefix>yyyy/MM/dd/<keyStem>-HHmmss-<random>.json.gz`, dated by their first record. */
 export function s3Output(target: BucketTarget, request: S3OutputRequest): Section {
   const { storeFolder, keyStem, bufferMb, uploadSeconds = DEFAULT_UPLOAD_SECONDS } = request;
-  const prefix = target.prefix.replaceAll("%", "%%");
+  const mistakes = checkS3Prefix(target.prefix);
+  if (mistakes.length > 0) throw new OptionsError("Fluent Bit's S3 output", mistakes);
   return {
     ...lossless("s3", request),
     // This output turns "no_limits" into five tries, and takes a number as it is.
@@ -108,7 +117,7 @@ export function s3Output(target: BucketTarget, request: S3OutputRequest): Sectio
     bucket: target.name,
     role_arn: target.roleArn,
     external_id: target.externalId,
-    s3_key_format: joined(`/${prefix}%Y/%m/%d/`, keyStem, "-%H%M%S-$UUID.json.gz"),
+    s3_key_format: joined(`/${target.prefix}%Y/%m/%d/`, keyStem, "-%H%M%S-$UUID.json.gz"),
     use_put_object: true,
     total_file_size: "16M",
     upload_timeout: `${uploadSeconds}s`,
