@@ -1,0 +1,2 @@
+export { LogAlarms } from "./log-alarms";
+export type { LogAlarmsArgs, LogAlarmsOptions } from "./options";

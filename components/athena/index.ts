@@ -1,0 +1,2 @@
+export { LogTables } from "./log-tables";
+export type { LogTablesArgs, LogTablesOptions } from "./options";
