@@ -13,3 +13,5 @@ export * from "./components/agent";
 export * from "./components/loki";
 export * from "./components/ecs";
 export * from "./components/ec2";
+export * from "./components/alarms";
+export * from "./components/athena";

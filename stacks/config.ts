@@ -1,3 +1,4 @@
+import type { AlarmsEntry } from "./topologies/alarms";
 import type { BucketEntry } from "./topologies/buckets";
 import type { RdsSyncEntry } from "./topologies/rds-sync";
 import type { CloudWatchExportEntry } from "./topologies/cloudwatch-export";
@@ -99,6 +100,8 @@ export interface StackConfig {
    * @named
    */
   hosts?: Record<string, HostEntry>;
+  /** Where alarms go. Every pipeline gets its alarms whether or not this key is there. */
+  alarms?: AlarmsEntry;
   /** Tags for every AWS resource of the stack that takes them. */
   tags?: Record<string, string>;
   /**

@@ -4,6 +4,8 @@ import { schemaOf } from "../components/shared/options/schema";
 import type { StackConfig } from "./config";
 import { pathOf, type RawConfig, readConfig } from "./read-config";
 import { TOPOLOGIES, type TopologyKey } from "./registry";
+import { topology as alarms } from "./topologies/alarms";
+import { topology as athena } from "./topologies/athena";
 import { Stack, type Topology } from "./topology";
 
 export interface StackPlan {
@@ -22,8 +24,10 @@ export async function planStack(raw: RawConfig): Promise<StackPlan> {
     mistakes.push(...under(pathOf(key), topology.check?.(config) ?? []));
     topologies.push(topology);
   }
+  mistakes.push(...under(pathOf("alarms"), alarms.check?.(config) ?? []));
   if (mistakes.length > 0) throw new OptionsError("The stack config", mistakes);
-  return { config, topologies };
+  // These two come last, because they work from what the sources report.
+  return { config, topologies: [...topologies, athena, alarms] };
 }
 
 /** Deploys the topologies that the `logflume:` keys of the stack's config turn on, and returns the stack's outputs. */

@@ -5,6 +5,9 @@ import type { StackConfig } from "./config";
 
 export const CONFIG_NAMESPACE = "logflume";
 
+/** Keys of ours that a provider or the user's own program may well have too. */
+const COMMON_WORDS = ["alarms", "cluster", "policy", "tags"];
+
 /** Stack config as the engine hands it to a program: text by full key, with objects as JSON. */
 export interface RawConfig {
   values: Record<string, string>;
@@ -34,7 +37,7 @@ export function readConfig({ values, secretKeys }: RawConfig): ConfigReading {
     const [namespace, key = ""] = path.split(/:(.*)/s);
     const schema = Object.hasOwn(schemas, key) ? schemas[key] : undefined;
     if (namespace !== CONFIG_NAMESPACE) {
-      if (schema && key !== "tags" && key !== "policy" && key !== "cluster") mistakes.push(foreignKey(path, key));
+      if (schema && !COMMON_WORDS.includes(key)) mistakes.push(foreignKey(path, key));
     } else if (!schema) {
       mistakes.push({ path, problem: "is not a key", remedy: suggestion(key, Object.keys(schemas)) });
     } else {

@@ -1,7 +1,7 @@
 import type { StackConfig } from "./config";
 import type { Topology } from "./topology";
 
-export type TopologyKey = Exclude<keyof StackConfig, "tags" | "policy">;
+export type TopologyKey = Exclude<keyof StackConfig, "alarms" | "tags" | "policy">;
 
 /** In deployment order. Loaded on demand, so a stack without a cluster never imports the Kubernetes SDKs. */
 export const TOPOLOGIES: Record<TopologyKey, () => Promise<{ topology: Topology<unknown> }>> = {

@@ -1,3 +1,4 @@
+import type { LogTablesOptions } from "../../components/athena/options";
 import { under } from "../../components/shared/options";
 import { checkLogBucket, type LogBucketArgs } from "../../components/storage/bucket-options";
 import type { BucketDestination, ToBucket } from "../../components/storage/destination";
@@ -12,6 +13,8 @@ export interface BucketEntry extends LogBucketArgs {
    * @default the stack's account
    */
   account?: AccountConfig;
+  /** Athena tables for every source of this stack that writes here. An empty mapping turns them on. */
+  athena?: LogTablesOptions;
 }
 
 /** The `to` of an entry that writes only to S3. */
@@ -37,7 +40,7 @@ export const topology: Topology<Record<string, LogBucket>> = {
     ]),
 
   deploy(stack) {
-    const buckets = mapEntries(stack.config.buckets, ({ account, ...args }, name) => {
+    const buckets = mapEntries(stack.config.buckets, ({ account, athena: _athena, ...args }, name) => {
       return new LogBucket(name, stack.tagged(args), inAccount(`bucket-${name}`, account));
     });
     stack.outputs.buckets = mapEntries(buckets, (bucket, name) => {

@@ -52,7 +52,13 @@ describe("the saved queries", () => {
     [4, "a", "START RequestId: two"],
   ] as const;
   for (const [second, stream, message] of events) {
-    const row = [`2026-01-01T00:00:0${second}.000Z`, message, "app", "2026/01/01", `s3://logs/task/${stream}/000000.gz`];
+    const row = [
+      `2026-01-01T00:00:0${second}.000Z`,
+      message,
+      "app",
+      "2026/01/01",
+      `s3://logs/task/${stream}/000000.gz`,
+    ];
     database.prepare("INSERT INTO export_app VALUES (?, ?, ?, ?, ?)").run(...row);
   }
   const run = (key: string, ...parameters: string[]) =>
