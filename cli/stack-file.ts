@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
-import { type Document, LineCounter, parseDocument, visit } from "yaml";
+import { type Document, Lexer, LineCounter, parseDocument, Parser, visit } from "yaml";
 import { suggestion } from "../components/shared/options";
 import { isMapping, SECURE_PLACEHOLDER } from "../components/shared/options/reader";
 import { CONFIG_NAMESPACE, type RawConfig } from "../stacks/read-config";
@@ -70,17 +70,25 @@ export function parseStackFile(text: string, file: string): StackFile {
 function parseYaml(text: string, file: string): unknown {
   const lineCounter = new LineCounter();
   const at = (offset: number) => `${file}:${lineCounter.linePos(offset).line}`;
+  refuseDeepNesting(text, file);
   try {
     const document = parseDocument(text, { merge: true, lineCounter, prettyErrors: false });
     const [error] = [...document.errors, ...document.warnings];
-    if (error?.code === "RESOURCE_EXHAUSTION") throw tooDeep(file);
     if (error) throw new BadInput(`${at(error.pos[0])} is not valid YAML: ${error.message}.`);
     refuseMisreadNumbers(document, at);
     return document.toJS({ maxAliasCount: 1000 });
   } catch (error) {
     if (error instanceof BadInput) throw error;
-    if (error instanceof RangeError) throw tooDeep(file);
     throw new BadInput(`${file} has aliases that cannot be expanded: ${(error as Error).message}.`);
+  }
+}
+
+/** Stops at the first token that is too deep, before anything recurses into it. */
+function refuseDeepNesting(text: string, file: string): void {
+  const parser = new Parser();
+  for (const token of new Lexer().lex(text)) {
+    Array.from(parser.next(token));
+    if (parser.stack.length > 2 * MAX_DEPTH) throw tooDeep(file);
   }
 }
 

@@ -11,7 +11,9 @@ describe("evaluating a program", () => {
       new aws.sqs.Queue("there", {}, { provider: new aws.Provider("gov", { region: "us-gov-west-1", assumeRoles }) });
       new aws.sqs.Queue("here", { region: "eu-north-1" });
     });
-    expect(deployment.one("Queue", "there").outputs.arn).toMatch(/^arn:aws-us-gov:sqs:us-gov-west-1:444444444444:there-\w{7}$/);
+    expect(deployment.one("Queue", "there").outputs.arn).toMatch(
+      /^arn:aws-us-gov:sqs:us-gov-west-1:444444444444:there-\w{7}$/,
+    );
     expect(deployment.one("Queue", "here").outputs.arn).toMatch(/^arn:aws:sqs:eu-north-1:111111111111:here-\w{7}$/);
   });
 

@@ -43,7 +43,9 @@ describe("bad stack config", () => {
   });
 
   it("names the key that a topology stands on", async () => {
-    expect(await mistakesIn({ loki: {} })).toMatchObject([{ path: "logflume:loki", problem: "needs logflume:cluster" }]);
+    expect(await mistakesIn({ loki: {} })).toMatchObject([
+      { path: "logflume:loki", problem: "needs logflume:cluster" },
+    ]);
   });
 
   it.each(["__proto__", "constructor", "toString"])("treats the key %s as any other unknown key", async (key) => {
@@ -53,7 +55,8 @@ describe("bad stack config", () => {
 });
 
 describe("what people really type", () => {
-  const inputsOf = async (archive: unknown) => (await deployConfig({ buckets: { archive } })).resources.map((r) => r.inputs);
+  const inputsOf = async (archive: unknown) =>
+    (await deployConfig({ buckets: { archive } })).resources.map((r) => r.inputs);
 
   it.each([
     [{ lifecycle: { expireDays: "30" } }, { lifecycle: { expireDays: 30 } }],
@@ -63,7 +66,10 @@ describe("what people really type", () => {
     [null, {}],
     [{ tags: { centre: 42 } }, { tags: { centre: "42" } }],
     [{ account: { ...OTHER_ACCOUNT, id: 222222222222 } }, { account: OTHER_ACCOUNT }],
-    [{ writers: [{ ...writer, prefix: "/app//" }] }, { writers: [{ ...writer, roleArns: [writer.roleArns], prefix: "app/" }] }],
+    [
+      { writers: [{ ...writer, prefix: "/app//" }] },
+      { writers: [{ ...writer, roleArns: [writer.roleArns], prefix: "app/" }] },
+    ],
   ])("reads %j as %j", async (typed, meant) => {
     expect(await inputsOf(typed)).toEqual(await inputsOf(meant));
   });
@@ -77,10 +83,13 @@ describe("what people really type", () => {
     expect(await mistakesIn({ buckets: { a: { lifecycle: { expireDays } } } })).toHaveLength(1);
   });
 
-  it.each(["logs/*", "${aws:username}", "a/../b", "a\nb", "!{timestamp:yyyy}"])("refuses the prefix %j", async (prefix) => {
-    const mistakes = await mistakesIn({ buckets: { a: { writers: [{ ...writer, prefix }] } } });
-    expect(mistakes).toMatchObject([{ path: "logflume:buckets.a.writers[0].prefix" }]);
-  });
+  it.each(["logs/*", "${aws:username}", "a/../b", "a\nb", "!{timestamp:yyyy}"])(
+    "refuses the prefix %j",
+    async (prefix) => {
+      const mistakes = await mistakesIn({ buckets: { a: { writers: [{ ...writer, prefix }] } } });
+      expect(mistakes).toMatchObject([{ path: "logflume:buckets.a.writers[0].prefix" }]);
+    },
+  );
 
   it("keeps a secure value inside an object secret in state", async () => {
     const { state } = await deployConfig({ buckets: { a: { writers: [{ ...writer, externalId: SECURE }] } } });
@@ -90,11 +99,15 @@ describe("what people really type", () => {
 
   it("refuses a secure value where it would be deployed as plain text", async () => {
     const mistakes = await mistakesIn({ buckets: { a: { bucketName: SECURE } } });
-    expect(mistakes).toMatchObject([{ path: "logflume:buckets.a.bucketName", problem: expect.stringContaining("secure") }]);
+    expect(mistakes).toMatchObject([
+      { path: "logflume:buckets.a.bucketName", problem: expect.stringContaining("secure") },
+    ]);
   });
 
   it("does the same with what the engine hands over, already decrypted, and never prints it", async () => {
-    const values = { "logflume:buckets": JSON.stringify({ a: { bucketName: "top-secret" }, b: { region: "Top-Secret" } }) };
+    const values = {
+      "logflume:buckets": JSON.stringify({ a: { bucketName: "top-secret" }, b: { region: "Top-Secret" } }),
+    };
     const run = (keep: string) => {
       const only = JSON.stringify({ [keep]: JSON.parse(values["logflume:buckets"])[keep] });
       const config = { stack: "test", values: { "logflume:buckets": only }, secretKeys: ["logflume:buckets"] };

@@ -16,13 +16,20 @@ const VIA_S3 = { "kms:ViaService": `s3.${REGION}.amazonaws.com` };
 function source(name: string, destination: BucketDestination, kind: WriterKind = "role") {
   const component = new pulumi.ComponentResource("test:index:Source", name);
   const role = functionRole(name, { role: { name } }, component);
-  const { statements, target } = grantBucket(destination, { name, kind, roleArn: role.arn, prefix: `${name}/` }, component);
+  const { statements, target } = grantBucket(
+    destination,
+    { name, kind, roleArn: role.arn, prefix: `${name}/` },
+    component,
+  );
   grant(name, role, [statements], component);
   return target;
 }
 
 function centralBucket(args: LogBucketArgs) {
-  const provider = new aws.Provider("central", { region: REGION, assumeRoles: [{ roleArn: OTHER_ACCOUNT.deployRoleArn }] });
+  const provider = new aws.Provider("central", {
+    region: REGION,
+    assumeRoles: [{ roleArn: OTHER_ACCOUNT.deployRoleArn }],
+  });
   return new LogBucket("central", { bucketName: "central-logs", ...args }, { provider });
 }
 
@@ -86,7 +93,10 @@ describe("a bucket in another account", () => {
 
   it("works from two stacks that exchange only names, whichever deploys first", async () => {
     const writers = [{ name: "orders", roleArns: [roleOf("orders")], prefix: "orders", roleName: "orders-writer" }];
-    const bucketStack = await deployProgram(() => void new LogBucket("c", { bucketName: "central-logs", writers }), ELSEWHERE);
+    const bucketStack = await deployProgram(
+      () => void new LogBucket("c", { bucketName: "central-logs", writers }),
+      ELSEWHERE,
+    );
     const roleArn = `arn:aws:iam::${OTHER_ACCOUNT.id}:role/orders-writer`;
     const writerStack = await deployProgram(() => void source("orders", { name: "central-logs", roleArn }));
 
@@ -121,7 +131,9 @@ describe("a bucket in another account", () => {
 
     it("works once it is listed, or when it can assume a role", async () => {
       const writers = [{ name: "late", kind: "firehose" as const, prefix: "late", roleArns: [roleOf("late")] }];
-      expect(decider(await late({ writers }, "firehose"))(roleOf("late"), "s3:PutObject", object("late/a"))).toBe("allowed");
+      expect(decider(await late({ writers }, "firehose"))(roleOf("late"), "s3:PutObject", object("late/a"))).toBe(
+        "allowed",
+      );
       expect((await late({}, "role")).outputs.roleArn).toContain(OTHER_ACCOUNT.id);
     });
   });

@@ -113,11 +113,16 @@ describe("LogBucket", () => {
     const deployment = await withBucket({ existing: { name: "old-logs" }, writers });
     expect(managed(deployment)).toEqual([]);
     const [statement] = JSON.parse(deployment.outputs.buckets.archive.policyStatements);
-    expect(statement).toMatchObject({ Principal: { AWS: ["arn:aws:iam::333333333333:root"] }, Resource: "arn:aws:s3:::old-logs/app/*" });
+    expect(statement).toMatchObject({
+      Principal: { AWS: ["arn:aws:iam::333333333333:root"] },
+      Resource: "arn:aws:s3:::old-logs/app/*",
+    });
   });
 
   it("refuses settings that an existing bucket would ignore", async () => {
-    const mistakes = await mistakesIn({ buckets: { a: { existing: { name: "old-logs" }, lifecycle: { expireDays: 3 } } } });
+    const mistakes = await mistakesIn({
+      buckets: { a: { existing: { name: "old-logs" }, lifecycle: { expireDays: 3 } } },
+    });
     expect(mistakes).toMatchObject([{ path: "logflume:buckets.a.lifecycle" }]);
   });
 
