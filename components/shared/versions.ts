@@ -4,6 +4,10 @@ export const LAMBDA_RUNTIME = "nodejs24.x";
 
 export const KUBERNETES_VERSION = "1.36";
 
+/** Cluster Autoscaler embeds the scheduler, so it follows the cluster's minor version. */
+export const clusterAutoscalerImage = (kubernetesVersion: string) =>
+  `registry.k8s.io/autoscaling/cluster-autoscaler:v${kubernetesVersion}.0`;
+
 export const FLUENT_BIT_IMAGE = "cr.fluentbit.io/fluent/fluent-bit:5.1.1";
 
 export const FIRELENS_IMAGE = "public.ecr.aws/aws-observability/aws-for-fluent-bit:3.4.15";

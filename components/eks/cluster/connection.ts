@@ -69,6 +69,13 @@ export interface ClusterConnection {
   fargateOnly?: boolean;
   /** A storage class for volumes. EKS clusters have no default one. */
   storageClass?: pulumi.Input<string>;
+  /** The subnets that new nodes go in. Shard pools need them. */
+  subnetIds?: pulumi.Input<pulumi.Input<string>[]>;
+  /**
+   * The Kubernetes version, which shard pools follow.
+   * @pattern ^1\.\d{2}$
+   */
+  version?: pulumi.Input<string>;
 }
 
 /** What every Kubernetes component takes. */

@@ -7,3 +7,19 @@ export {
   type PoolToleration,
   WorkloadIdentityKind,
 } from "./connection";
+export { ClusterAutoscaler, type ClusterAutoscalerArgs } from "./autoscaler";
+export { EksCluster } from "./eks-cluster";
+export {
+  type ClusterLogin,
+  type ClusterVpc,
+  type ControlPlaneLogs,
+  ControlPlaneLogType,
+  type EksClusterArgs,
+  type EksClusterOptions,
+  type ExistingCluster,
+  type NewCluster,
+  type NewFargateProfile,
+  type NodeMachineOptions,
+  type SystemNodeOptions,
+} from "./options";
+export { ShardPool, type ShardPoolArgs, type ShardPoolOptions } from "./shard-pool";
