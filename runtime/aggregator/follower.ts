@@ -1,0 +1,211 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Stream } from "./batch";
+import { hasStatus, type KubeApi } from "./kube";
+import { LineReader, type Position } from "./lines";
+import { openLogAt, readChunks, startOfFile } from "./log-read";
+import type { Outbox } from "./outbox";
+import { type Pod, type Run, runsOf } from "./pods";
+import type { Positions } from "./positions";
+import { type GapReason, reportError, reportGap } from "./report";
+import type { AggregatorSettings } from "./settings";
+import { backoffMs, Bell } from "./waiting";
+
+export interface FollowerContext {
+  api: KubeApi;
+  outbox: Outbox;
+  positions: Positions;
+  settings: AggregatorSettings;
+}
+
+/** How far the API server's view of a pod may lag behind the kubelet's. */
+const STATUS_LAG_MS = 1000;
+/** The kubelet looks this often for logs to rotate. */
+const ROTATION_PERIOD_MS = 10_000;
+const LONG_PAUSE_MS = 1000;
+/** An ended run is given up after this many answers in a row that its log is not there. */
+const REFUSALS = 6;
+
+/** Resolves to nothing if there is no such pod. */
+export async function getPod(api: KubeApi, name: string): Promise<Pod | undefined> {
+  for (let failures = 0; ; failures++) {
+    try {
+      return await api.json<Pod>(`pods/${name}`);
+    } catch (error) {
+      if (hasStatus(error, 404)) return undefined;
+      reportError("read", error, { pod: name });
+      await sleep(backoffMs(failures));
+    }
+  }
+}
+
+const samePlace = (a: Position, b: Position) => a.seconds === b.seconds && a.nanos === b.nanos && a.count === b.count;
+
+/** Reads the log of one run of a container to its end, through as many requests as that takes. */
+export class Follower {
+  private readonly changed = new Bell();
+  private request = new AbortController();
+  /** The container has exited, or has been told to. */
+  private ending: boolean;
+  private gone?: GapReason;
+  private stopped = false;
+  /** The last read, if it reached the end of the log and nothing has gone wrong since. */
+  private lastFullRead?: { reader: LineReader; afterExit: boolean };
+  private refusals = 0;
+  private reportedRotationAt?: Position;
+  private probe = { at: 0, fileStart: "" };
+
+  constructor(
+    private readonly context: FollowerContext,
+    private run: Run,
+    private readonly stream: Stream,
+    /** After the last line that went to the outbox. */
+    private position: Position,
+  ) {
+    this.ending = run.ended;
+  }
+
+  /** The time that the lines still to come are no older than, in milliseconds. */
+  get readUpTo(): number {
+    return Math.max(this.position.seconds * 1000, this.run.startedAt || 0);
+  }
+
+  update(run: Run, podIsTerminating: boolean): void {
+    const moved = run.ended !== this.run.ended || run.previous !== this.run.previous;
+    this.run = run;
+    this.ending ||= run.ended || podIsTerminating;
+    if (moved) this.changed.ring();
+  }
+
+  /** No new request can reach this log. One that is open still may, so it goes on. */
+  lose(reason: GapReason): void {
+    this.gone ??= reason;
+    this.changed.ring();
+  }
+
+  stop(): void {
+    this.stopped = true;
+    this.request.abort();
+    this.changed.ring();
+  }
+
+  /** Resolves to true when no more can be read, and to false when it was stopped. */
+  async follow(): Promise<boolean> {
+    for (let idle = 0; !this.stopped && !this.gone;) {
+      const { run, position, lastFullRead: before } = this;
+      const began = Date.now();
+      await this.read(run);
+      const progressed = !samePlace(position, this.position);
+      // A proxy can end a response early and still properly, so the end counts once two reads agree on it.
+      if (before?.afterExit && this.lastFullRead && this.lastFullRead !== before && !progressed) break;
+      if (run.ended && this.refusals >= REFUSALS) this.lose("unavailable");
+      idle = progressed || run !== this.run || Date.now() - began > ROTATION_PERIOD_MS ? 0 : idle + 1;
+      if (!this.gone && !this.stopped) await this.changed.wait(backoffMs(idle));
+    }
+    if (this.stopped) return false;
+    const last = this.lastFullRead;
+    const complete = last && (last.afterExit || (this.ending && this.gone === "deleted"));
+    last?.reader.flush();
+    if (this.gone && !complete) this.reportGap(this.gone);
+    return true;
+  }
+
+  private async read(run: Run): Promise<void> {
+    const { api, outbox, settings } = this.context;
+    const from = this.position;
+    const reader = new LineReader(from, settings.batch.maxLineBytes, (line) => outbox.add(this.stream, line));
+    const request = (this.request = new AbortController());
+    let trusted = false;
+    let check: Promise<void> | undefined;
+    // A request names a container, not a run, so after a restart it gets the next run's log. Its lines still belong
+    // to this stream, but must not move this run's position.
+    const checkRun = async () => {
+      trusted = await this.isStillServedAs(run);
+      if (!trusted) return request.abort();
+      if (from.count > 0) this.reportRotation(from);
+      this.advance(reader.position);
+    };
+
+    let whole: boolean;
+    try {
+      whole = await readChunks(await openLogAt(api, run, from, request.signal), async (chunk) => {
+        while (outbox.full) await this.pause(run, reader);
+        if (this.stopped) return;
+        reader.feed(chunk);
+        if (trusted || reader.anchored) this.advance(reader.position);
+        else if (reader.hasRead) check ??= checkRun();
+      });
+    } catch (error) {
+      if (hasStatus(error, 400, 404)) this.refuse(error);
+      else if (!this.stopped) this.fail(error);
+      return;
+    }
+
+    reader.close();
+    if (whole && !reader.anchored && reader.complaint === undefined) check ??= checkRun();
+    await check;
+    if (reader.complaint !== undefined) {
+      if (reader.hasRead) this.lastFullRead = undefined;
+      return this.refuse(`The kubelet answered: ${reader.complaint}`);
+    }
+    this.refusals = 0;
+    if (trusted || reader.anchored) this.lastFullRead = whole ? { reader, afterExit: run.ended } : undefined;
+    else if (!check) this.lastFullRead = undefined;
+  }
+
+  private refuse(error: unknown): void {
+    // One refusal is usual: the kubelet knows of a restart or a deletion before the watch does.
+    if (++this.refusals > 2) reportError("read", error, this.stream.labels);
+  }
+
+  private fail(error: unknown): void {
+    if (!this.lastFullRead?.afterExit) this.lastFullRead = undefined;
+    reportError("read", error, this.stream.labels);
+  }
+
+  private advance(position: Position): void {
+    if (samePlace(position, this.position)) return;
+    const { outbox, positions } = this.context;
+    const { key, pod } = this.run;
+    const at = (this.position = { ...position });
+    outbox.afterDelivery(key, () => positions.runs.set(key, { pod, at }));
+  }
+
+  private async isStillServedAs(asked: Run): Promise<boolean> {
+    await sleep(STATUS_LAG_MS);
+    const pod = await getPod(this.context.api, asked.pod);
+    if (!pod) return true;
+    const served = runsOf(pod).filter((run) => run.container === asked.container);
+    return (asked.previous ? served.find((run) => run.previous) : served.at(-1))?.key === asked.key;
+  }
+
+  /** A paused stream drains its old file and then jumps to the newest, with no sign of any that lay between. */
+  private async pause(run: Run, reader: LineReader): Promise<void> {
+    const began = Date.now();
+    await this.context.outbox.room();
+    const now = Date.now();
+    if (now - began < LONG_PAUSE_MS || now - this.probe.at < ROTATION_PERIOD_MS || run.ended) return;
+    this.probe.at = now;
+    const at = { ...reader.position };
+    // Not awaited: the stream has its turn now. A failure only leaves a possible gap unreported.
+    startOfFile(this.context.api, run).then(
+      (start) => {
+        if (!start || at.count === 0 || (start.seconds - at.seconds || start.nanos - at.nanos) <= 0) return;
+        const fileStart = `${start.seconds}.${start.nanos}`;
+        if (fileStart !== this.probe.fileStart) this.reportRotation(at);
+        this.probe.fileStart = fileStart;
+      },
+      () => {},
+    );
+  }
+
+  private reportRotation(after: Position): void {
+    if (this.reportedRotationAt && samePlace(after, this.reportedRotationAt)) return;
+    this.reportedRotationAt = after;
+    this.reportGap("rotation", after);
+  }
+
+  private reportGap(reason: GapReason, { seconds, count } = this.position): void {
+    const { pod, container } = this.run;
+    reportGap(reason, { pod, container, after: count > 0 ? new Date(seconds * 1000).toISOString() : undefined });
+  }
+}
