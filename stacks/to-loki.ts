@@ -1,6 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { LokiDestination } from "../components/shared/loki-destination";
-import type { Mistake } from "../components/shared/options";
+import { type Mistake, suggestion } from "../components/shared/options";
 import type { StackConfig } from "./config";
 import type { Stack } from "./topology";
 
@@ -35,8 +35,24 @@ export interface ToLokiConfig {
 }
 
 export function checkToLoki(to: ToLokiConfig, keys: StackConfig): Mistake[] {
-  if (to.url || "loki" in keys) return [];
-  return [{ path: "", problem: "names no Loki", remedy: "Add logflume:loki, or give the url of one." }];
+  const { url, tenant } = to;
+  if (url) {
+    if (!/\/loki\/api\/v1\/push\/*$/.test(url)) return [];
+    return [{ path: "url", value: url, problem: "is not the base URL", remedy: "Leave out /loki/api/v1/push." }];
+  }
+  if (!("loki" in keys)) {
+    return [{ path: "", problem: "names no Loki", remedy: "Add logflume:loki, or give the url of one." }];
+  }
+  const tenants = keys.loki?.tenants;
+  if (!tenant || !tenants || tenants.includes(tenant)) return [];
+  return [
+    {
+      path: "tenant",
+      value: tenant,
+      problem: "is not a tenant of the stack's Loki",
+      remedy: suggestion(tenant, tenants),
+    },
+  ];
 }
 
 export function toLoki(stack: Stack, to: ToLokiConfig): LokiDestination {

@@ -111,7 +111,7 @@ export function grantFirehose({ streamArn }: FirehoseDestination) {
 }
 
 /** Keeps the credentials apart, so that the config neither holds them nor becomes a secret itself. */
-function useLoki(loki: LokiDestination) {
+export function useLoki(loki: LokiDestination) {
   const auth = loki.bearerToken ? "bearer" : loki.username ? "basic" : undefined;
   const target: pulumi.Output<LokiTarget> = pulumi.output({ url: loki.url, tenant: loki.tenant, auth });
   const secrets: Record<string, pulumi.Input<string>> = {};

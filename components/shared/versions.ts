@@ -16,3 +16,7 @@ export const FLUENTD_S3_IMAGE = "fluent/fluentd-kubernetes-daemonset:v1.19.3-deb
 export const FLUENTD_CLOUDWATCH_IMAGE = "fluent/fluentd-kubernetes-daemonset:v1.19.3-debian-cloudwatch-1.1";
 
 export const LOKI_IMAGE = "grafana/loki:3.7.6";
+export const GRAFANA_IMAGE = "grafana/grafana:13.2.0";
+
+/** What the aggregator runs on. */
+export const NODE_IMAGE = "node:24.21.0-bookworm-slim";

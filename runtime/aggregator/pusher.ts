@@ -3,6 +3,7 @@ import https from "node:https";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
+import { joinUrl } from "../sinks/endpoint";
 import { asJsonLines, pushBody, singleEntries, type Slice } from "./batch";
 import { counts, report, reportError } from "./report";
 import type { AggregatorSettings } from "./settings";
@@ -34,7 +35,7 @@ export class Pusher {
     const { LOKI_USERNAME: username, LOKI_PASSWORD: password = "", LOKI_BEARER_TOKEN: token } = process.env;
     const basic = username && `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
     const authorization = token ? `Bearer ${token.trim()}` : basic;
-    this.url = new URL(`${url.replace(/\/+$/, "").replace(/\/loki\/api\/v1\/push$/, "")}/loki/api/v1/push`);
+    this.url = new URL(joinUrl(url, "/loki/api/v1/push"));
     this.transport = this.url.protocol === "https:" ? https : http;
     this.options = {
       method: "POST",
