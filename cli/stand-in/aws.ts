@@ -70,7 +70,12 @@ export const AWS_RESOURCES: Record<string, ResourceStandIn> = {
     arn: arn("secretsmanager", `secret:${name}-${hex(6)}`),
   })),
   "aws:ssm/parameter:Parameter": ({ name, arn }) => ({ name, arn: arn("ssm", `parameter/${name.replace(/^\//, "")}`) }),
-  "aws:ssm/document:Document": named("ssm", "document/"),
+  "aws:ssm/document:Document": (context) => ({ ...named("ssm", "document/")(context), latestVersion: "1" }),
+  "aws:ssm/association:Association": ({ uuid, arn }) => ({
+    id: uuid,
+    associationId: uuid,
+    arn: arn("ssm", `association/${uuid}`),
+  }),
 
   "aws:cloudwatch/logGroup:LogGroup": named("logs", "log-group:"),
   "aws:cloudwatch/logDestination:LogDestination": named("logs", "destination:"),

@@ -20,3 +20,8 @@ export const GRAFANA_IMAGE = "grafana/grafana:13.2.0";
 
 /** What the aggregator runs on. */
 export const NODE_IMAGE = "node:24.21.0-bookworm-slim";
+
+/** The release line of fluent-package that hosts install, as its installers spell it. */
+export const FLUENT_PACKAGE = "fluent-package6-lts";
+export const ZSTD_GEM_VERSION = "~> 1.5";
+export const COLUMNIFY_MODULE = "github.com/reproio/columnify/cmd/columnify@v0.1.1";

@@ -24,6 +24,7 @@ const OBJECT_ACTIONS: Partial<Record<BucketAccess, string>> = {
   read: "s3:GetObject",
   delete: "s3:DeleteObject",
   acl: "s3:PutObjectAcl",
+  tag: "s3:PutObjectTagging",
 };
 
 /** Multipart uploads decrypt their parts, so a writer needs both. */

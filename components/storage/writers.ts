@@ -23,6 +23,8 @@ export const BucketAccess = {
   Delete: "delete",
   /** Set an ACL while putting an object. */
   Acl: "acl",
+  /** Set tags while putting an object. */
+  Tag: "tag",
   /** List keys under the prefix. */
   List: "list",
   /** List the whole bucket, which `HeadBucket` needs, as does a 404 for a missing key. */

@@ -77,13 +77,13 @@ function renderValue(value: FluentdValue): string {
 
 function renderText(text: string): string {
   if (/^[\w@*/][\w@*/.,:+-]*$/.test(text)) return text;
-  // Single quotes evaluate nothing, but have no way to write a line break.
-  return /[\r\n\0]/.test(text) ? doubleQuoted([text]) : `'${text.replace(/['\\]/g, "\\$&")}'`;
+  // Single quotes evaluate nothing, but cannot write a line break, or split the "{{" that Systems Manager looks for.
+  return /[\r\n\0]|\{\{/.test(text) ? doubleQuoted([text]) : `'${text.replace(/['\\]/g, "\\$&")}'`;
 }
 
 const ESCAPES: Record<string, string> = { "\n": "n", "\r": "r", "\0": "0" };
 
 function doubleQuoted(parts: Embedded["parts"]): string {
-  const escape = (text: string) => text.replace(/["\\#\r\n\0]/g, (found) => `\\${ESCAPES[found] ?? found}`);
+  const escape = (text: string) => text.replace(/["\\#\r\n\0]|(?<=\{)\{/g, (found) => `\\${ESCAPES[found] ?? found}`);
   return `"${parts.map((part) => (typeof part === "string" ? escape(part) : `#{${part.code}}`)).join("")}"`;
 }

@@ -91,6 +91,12 @@ export const FORMATS: Record<string, Format> = {
     },
     expected: "a date or a time with its zone, such as 2026-01-31 or 2026-01-31T08:00:00Z",
   },
+  timeZone: {
+    accepts: (text) =>
+      /^(UTC|[+-]\d\d:\d\d|[A-Z][\w-]*(\/[A-Z][\w+-]*)+)$/.test(text) &&
+      succeeds(() => new Intl.DateTimeFormat("en", { timeZone: text })),
+    expected: "a time zone, such as UTC, Europe/Paris or +09:00",
+  },
   regex: { accepts: (text) => succeeds(() => new RegExp(text)), expected: "a regular expression" },
   retentionDays: {
     accepts: (text) => RETENTION_DAYS.includes(Number(text)),

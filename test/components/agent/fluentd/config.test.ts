@@ -9,7 +9,7 @@ import { describeWith } from "../../../support/tools";
 
 const { renderFluentd, section } = fluentd;
 
-const PIECES = [..."'\"\\#{}[]<>/*,. \t\r\n\0$%@aé😀", "#{1+1}", "${x}", "</match>", "\\n", "@include x"];
+const PIECES = [..."'\"\\#{}[]<>/*,. \t\r\n\0$%@aé😀", "#{1+1}", "${x}", "{{", "</match>", "\\n", "@include x"];
 const awkward = fc.sample(fc.string({ unit: fc.constantFrom(...PIECES), maxLength: 8 }), 400);
 
 it("refuses what no quoting makes safe", () => {
