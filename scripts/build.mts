@@ -66,7 +66,7 @@ await step("bundles", runtime, async () => {
 
 if (process.argv.includes("--declarations")) {
   await step("declarations", [...library, ...runtime], async () => {
-    const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck"];
+    const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--preserveSymlinks"];
     execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags], { stdio: "inherit" });
     rmSync("dist/scripts", { recursive: true, force: true });
   });
