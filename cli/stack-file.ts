@@ -67,7 +67,7 @@ export function parseStackFile(text: string, file: string): StackFile {
   return stackFile;
 }
 
-function parseYaml(text: string, file: string): unknown {
+export function parseYaml(text: string, file: string): unknown {
   const lineCounter = new LineCounter();
   const at = (offset: number) => `${file}:${lineCounter.linePos(offset).line}`;
   refuseDeepNesting(text, file);

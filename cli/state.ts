@@ -21,6 +21,7 @@ export interface StateResource {
   propertyDependencies?: Record<string, string[] | null>;
   protect?: boolean;
   retainOnDelete?: boolean;
+  external?: boolean;
 }
 
 export function nameOfUrn(urn: string): string {
@@ -32,7 +33,7 @@ export function typeOfUrn(urn: string): string {
 }
 
 export function toResource(state: StateResource): Resource {
-  const { urn, type, id, parent, provider, protect, retainOnDelete } = state;
+  const { urn, type, id, parent, provider, protect, retainOnDelete, external } = state;
   const byProperty = Object.entries(state.propertyDependencies ?? {}).map(([key, urns]) => [key, urns ?? []]);
   return {
     urn,
@@ -47,6 +48,7 @@ export function toResource(state: StateResource): Resource {
     propertyDependencies: Object.fromEntries(byProperty),
     protect,
     retainOnDelete,
+    external,
   };
 }
 

@@ -1,0 +1,51 @@
+import type { Violation } from "../../policies";
+import { masked, nameOfUrn, typeOfUrn } from "../state";
+import type { Examination } from "./examine";
+
+export function countOf(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function toJson({ stack, state, violations, exempted, flows }: Examination) {
+  const resources = state.map(({ urn, type, inputs = {} }) => ({
+    urn,
+    type,
+    name: nameOfUrn(urn),
+    inputs: masked(inputs),
+  }));
+  return { stack, resources, violations, exempted, flows };
+}
+
+/** The report for a terminal. It ends with each flow's verdict, and the outcome. */
+export function toText(examination: Examination): string {
+  const { stack, state, policy, violations, exempted } = examination;
+  const atLevel = (wanted: string) => violations.filter(({ level }) => level === wanted);
+  const [mandatory, advisory] = [atLevel("mandatory"), atLevel("advisory")];
+  const counts = `${countOf(mandatory.length, "mandatory violation")}, ${advisory.length} advisory`;
+  const sections = [
+    [`Stack ${stack}: ${countOf(state.length, "resource")}, judged under ${policy.preset ?? "baseline"}.`],
+    ...[...advisory, ...mandatory].map(violationLines),
+    ...exempted.map(({ rule, urn, reason }) => [`exempted   ${rule}: ${describe(urn)}`, `  ${reason}`]),
+    flowLines(examination),
+    [`${mandatory.length > 0 ? "Failed" : "Passed"}: ${counts}.`],
+  ];
+  return sections.map((lines) => lines.map(printable).join("\n")).join("\n\n");
+}
+
+export function flowLines({ flows }: Pick<Examination, "flows">): string[] {
+  if (flows.length === 0) return ["No log flows were found."];
+  return ["Flows", ...flows.map(({ verdict, from, to }) => `  ${verdict.padEnd(9)} ${from} → ${to}`)];
+}
+
+function violationLines({ level, rule, urn, message, remedy }: Violation): string[] {
+  return [`${level.padEnd(10)} ${rule}: ${describe(urn)}`, `  ${message}`, `  ${remedy}`];
+}
+
+function describe(urn: string): string {
+  return `${nameOfUrn(urn)} (${typeOfUrn(urn)})`;
+}
+
+/** Names come from the user's files, and must not drive the terminal or forge a line. */
+function printable(line: string): string {
+  return line.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}

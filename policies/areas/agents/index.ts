@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const agents: Area = {
+  title: "Log agents",
+  rules: [],
+  finders: [],
+};

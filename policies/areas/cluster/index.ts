@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const cluster: Area = {
+  title: "EKS clusters and Fargate",
+  rules: [],
+  finders: [],
+};

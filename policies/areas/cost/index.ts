@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const cost: Area = {
+  title: "Cost",
+  rules: [],
+  finders: [],
+};

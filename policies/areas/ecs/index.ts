@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const ecs: Area = {
+  title: "ECS",
+  rules: [],
+  finders: [],
+};

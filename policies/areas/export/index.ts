@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const exportTasks: Area = {
+  title: "CloudWatch export tasks",
+  rules: [],
+  finders: [],
+};

@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const hosts: Area = {
+  title: "Hosts",
+  rules: [],
+  finders: [],
+};

@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const iam: Area = {
+  title: "IAM",
+  rules: [],
+  finders: [],
+};

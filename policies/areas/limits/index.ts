@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const limits: Area = {
+  title: "Limits",
+  rules: [],
+  finders: [],
+};

@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const loki: Area = {
+  title: "Loki",
+  rules: [],
+  finders: [],
+};

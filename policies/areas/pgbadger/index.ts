@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const pgBadger: Area = {
+  title: "pgBadger",
+  rules: [],
+  finders: [],
+};

@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const pipelines: Area = {
+  title: "Pipelines",
+  rules: [],
+  finders: [],
+};

@@ -1,0 +1,7 @@
+import type { Area } from "../../rule";
+
+export const storage: Area = {
+  title: "Storage",
+  rules: [],
+  finders: [],
+};
