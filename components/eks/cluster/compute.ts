@@ -3,7 +3,6 @@ import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import type { TagOptions } from "../../shared/common-options";
 import { fitAutoName } from "../../shared/names";
-import { after } from "../../shared/outputs";
 import type { ClusterFargateProfile } from "./connection";
 import { createLaunchTemplate, machineArgs } from "./node-group";
 import type { NewCluster } from "./options";
@@ -54,7 +53,7 @@ export function createFargateProfiles(name: string, request: ComputeRequest, par
       { parent, dependsOn: resources.slice(-1) },
     );
     resources.push(resource);
-    profiles.push({ ...profile, podExecutionRoleArn: after([resource], role.arn) });
+    profiles.push({ ...profile, podExecutionRoleArn: role.arn });
   }
   return { resources, profiles };
 }

@@ -27,6 +27,9 @@ interface BareCluster {
   foundation: pulumi.Resource[];
 }
 
+/** Kept outside the class, whose every property would become an output in other languages. */
+const providerSettings = new WeakMap<EksCluster, k8s.ProviderArgs>();
+
 /** An EKS cluster for the Kubernetes components: a new one that works as it stands, or one that exists. */
 export class EksCluster extends pulumi.ComponentResource {
   /** The `cluster` argument of the Kubernetes components. */
@@ -66,11 +69,9 @@ export class EksCluster extends pulumi.ComponentResource {
     }
 
     this.kubeconfig = bare.kubeconfig;
-    this.provider = new k8s.Provider(
-      name,
-      { kubeconfig: bare.kubeconfig, context: existing?.context, clusterIdentifier: bare.identifier },
-      { parent: this, dependsOn: [...bare.foundation, ...this.addOns] },
-    );
+    const settings = { kubeconfig: bare.kubeconfig, context: existing?.context, clusterIdentifier: bare.identifier };
+    providerSettings.set(this, settings);
+    this.provider = new k8s.Provider(name, settings, { parent: this, dependsOn: [...bare.foundation, ...this.addOns] });
     const inside = { parent: this, provider: this.provider };
     for (const namespace of create ? plannedNamespaces(create) : []) {
       this.namespaces[namespace] = createNamespace(`${name}-${namespace}`, namespace, inside);
@@ -81,6 +82,12 @@ export class EksCluster extends pulumi.ComponentResource {
       this.connection = { ...bare.connection, storageClass: after([this.storageClass], pulumi.output(STORAGE_CLASS)) };
     }
     this.registerOutputs({ connection: this.connection, kubeconfig: this.kubeconfig });
+  }
+
+  /** A second provider, which changes ConfigMaps in place instead of replacing them. `FargateLogRouter` wants one. */
+  providerWithMutableConfigMaps(name: string): k8s.Provider {
+    const settings = { ...providerSettings.get(this), enableConfigMapMutable: true };
+    return new k8s.Provider(name, settings, { parent: this, dependsOn: [this.provider] });
   }
 
   private create(name: string, create: NewCluster, { identity, login = {}, tags }: EksClusterArgs): BareCluster {
