@@ -1,4 +1,5 @@
 import { RULES } from "../areas";
+import type { PolicyConfig } from "../config";
 import type { Properties } from "../resource";
 import { isObject } from "../values";
 
@@ -13,4 +14,9 @@ export function fromEngineConfig({ [SETTINGS_POLICY]: settings, all, ...rest }: 
   const others = Object.fromEntries(Object.entries(rest).filter(([key]) => !names.includes(key)));
   const { enforcementLevel: _level, ...own } = { ...others, ...(isObject(settings) ? settings : {}) } as Properties;
   return levels.length > 0 ? { ...own, levels: { ...Object.fromEntries(levels), ...own.levels } } : own;
+}
+
+/** The `--policy-pack-config` that gives the pack these settings. */
+export function toEngineConfig(config: PolicyConfig = {}): Properties {
+  return { [SETTINGS_POLICY]: config };
 }
