@@ -43,6 +43,15 @@ export function onlyRoles(roleArns: string[]): Pick<Statement, "Principal" | "Co
   return { Principal: { AWS: [...new Set(accounts)] }, Condition: { ArnEquals: { "aws:PrincipalArn": roleArns } } };
 }
 
+/** Lets exactly these roles assume a role, with the external id if there is one. */
+export function trustRoles(roleArns: pulumi.Input<string>[], actions: string[], externalId?: pulumi.Input<string>) {
+  return pulumi.output(roleArns).apply((arns): Statement => {
+    const { Principal, Condition } = onlyRoles(arns);
+    const asksForId = externalId === undefined ? undefined : { StringEquals: { "sts:ExternalId": externalId } };
+    return { Effect: "Allow", Principal, Action: actions, Condition: { ...Condition, ...asksForId } };
+  });
+}
+
 /** How a component gets its IAM role. */
 export interface RoleOptions {
   /**

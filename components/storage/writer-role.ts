@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { grant, onlyRoles, type Statement, useRole } from "../shared/iam";
+import { grant, trustRoles, useRole } from "../shared/iam";
 import { after } from "../shared/outputs";
 import { assumeActions, identityStatements } from "./access";
 import type { LogBucketArgs } from "./bucket-options";
@@ -20,16 +20,7 @@ export function createWriterRole(
   parent: pulumi.Resource,
 ): AssumedRole {
   const { prefix, access, externalId = sharedExternalId } = writer;
-  const trust = pulumi.output(writer.roleArns).apply((roleArns): Statement => {
-    const { Principal, Condition } = onlyRoles(roleArns);
-    const asksForId = externalId === undefined ? undefined : { StringEquals: { "sts:ExternalId": externalId } };
-    return {
-      Effect: "Allow",
-      Principal,
-      Action: assumeActions(writer.sessionTags),
-      Condition: { ...Condition, ...asksForId },
-    };
-  });
+  const trust = trustRoles(writer.roleArns, assumeActions(writer.sessionTags), externalId);
   const role = useRole(name, { trust: [trust], role: { name: writer.roleName, permissionsBoundaryArn }, tags }, parent);
   const statements = pulumi
     .output(bucket)

@@ -34,7 +34,10 @@ class Earliest {
 
   add(more: LogEvent[]): void {
     const { firstLeftOut } = this;
-    const sorted = inOrder([...this.events, ...more.filter((event) => !firstLeftOut || compare(event, firstLeftOut) < 0)]);
+    const sorted = inOrder([
+      ...this.events,
+      ...more.filter((event) => !firstLeftOut || compare(event, firstLeftOut) < 0),
+    ]);
     const midnight = floorTo(DAY, sorted[0]?.time ?? 0) + DAY;
     let characters = 0;
     const fitting = sorted.findIndex((event, index) => {
@@ -58,14 +61,14 @@ export async function readBatch(scan: Scan, request: BatchRequest): Promise<Batc
   let end: Batch["end"] = "interrupted";
   let pages = 0;
   for await (const page of scan(position.cursor.time, until)) {
-      pages++;
-      ({ completeBefore } = page);
-      earliest.add(page.events.filter((event) => !isDelivered(event)));
-      if (earliest.firstLeftOut && completeBefore > (earliest.events.at(-1) as LogEvent).time) end = "full";
-      else if ((earliest.events.at(-MAX_MARKS - 1)?.time ?? -1) >= settledBefore) end = "crowded";
-      else if (completeBefore > until) end = "complete";
-      if (end !== "interrupted") break;
-    }
+    pages++;
+    ({ completeBefore } = page);
+    earliest.add(page.events.filter((event) => !isDelivered(event)));
+    if (earliest.firstLeftOut && completeBefore > (earliest.events.at(-1) as LogEvent).time) end = "full";
+    else if ((earliest.events.at(-MAX_MARKS - 1)?.time ?? -1) >= settledBefore) end = "crowded";
+    else if (completeBefore > until) end = "complete";
+    if (end !== "interrupted") break;
+  }
 
   const bounds = [{ time: Math.min(completeBefore, settledBefore), id: "" }];
   if (earliest.firstLeftOut) bounds.push(earliest.events.at(-1) as LogEvent);
@@ -86,7 +89,11 @@ export async function readBatch(scan: Scan, request: BatchRequest): Promise<Batc
 export async function readStep(scan: Scan, position: Position, step: Position): Promise<LogEvent[] | undefined> {
   const wasDelivered = deliveredAt(position);
   const isCovered = deliveredAt(step);
-  const until = Math.max(step.cursor.time - (step.cursor.id ? 0 : 1), position.cursor.time, ...step.marks.map(timeOfMark));
+  const until = Math.max(
+    step.cursor.time - (step.cursor.id ? 0 : 1),
+    position.cursor.time,
+    ...step.marks.map(timeOfMark),
+  );
   const events: LogEvent[] = [];
   for await (const page of scan(position.cursor.time, until)) {
     for (const event of page.events) if (isCovered(event) && !wasDelivered(event)) events.push(event);

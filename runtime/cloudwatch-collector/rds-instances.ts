@@ -38,7 +38,9 @@ export class RdsInstances {
 
   private async describe(identifier: string): Promise<RdsInstance> {
     try {
-      const { DBInstances } = await this.client.send(new DescribeDBInstancesCommand({ DBInstanceIdentifier: identifier }));
+      const { DBInstances } = await this.client.send(
+        new DescribeDBInstancesCommand({ DBInstanceIdentifier: identifier }),
+      );
       const { DBInstanceClass, Engine, TagList = [] } = DBInstances?.[0] ?? {};
       const tags = Object.fromEntries(TagList.map(({ Key = "", Value = "" }) => [Key, Value]));
       return { identifier, class: DBInstanceClass, engine: Engine, tags };

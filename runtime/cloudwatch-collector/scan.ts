@@ -25,7 +25,7 @@ export function scanOf(api: LogsApi, logGroupName: string, source: CollectedSour
     let startTime = from;
     let completeBefore = from;
     let nextToken: string | undefined;
-    for (let restarts = 0; ; ) {
+    for (let restarts = 0; ;) {
       let page;
       try {
         page = await api.filterEvents({ ...request, startTime, endTime, nextToken });

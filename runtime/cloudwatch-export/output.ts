@@ -27,7 +27,7 @@ export async function tidy(s3: Pick<S3Client, "send">, Bucket: string, { folder,
   let ContinuationToken: string | undefined;
   do {
     const page = await s3.send(new ListObjectsV2Command({ Bucket, Prefix: `${folder}/`, ContinuationToken }));
-    const Objects: { Key?: string }[] = [];
+    const Objects: { Key: string | undefined }[] = [];
     for (const { Key, Size = 0 } of page.Contents ?? []) {
       if (completed && Key !== `${folder}/${PROBE}`) bytes += Size;
       else Objects.push({ Key });

@@ -62,7 +62,8 @@ export class Slot {
       return this.fail(task, task.timedOut ? "took too long and was cancelled." : `ended as ${code}. ${message}`);
     }
     const timedOut = age > this.settings.taskTimeoutMinutes * MINUTE;
-    if (!task.id || (timedOut && !task.timedOut)) await this.ledger.save({ task: { ...task, id: found.taskId, timedOut } });
+    if (!task.id || (timedOut && !task.timedOut))
+      await this.ledger.save({ task: { ...task, id: found.taskId, timedOut } });
     if (!timedOut || code === "PENDING_CANCEL") return;
     await this.api.cancelTask({ taskId: found.taskId }).catch((error: unknown) => {
       // It ended a moment ago.

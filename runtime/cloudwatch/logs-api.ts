@@ -58,7 +58,7 @@ class Pace {
   ) {}
 
   async call<Result>(send: () => Promise<Result>, attempts = ATTEMPTS): Promise<Result> {
-    for (let failures = 0; ; ) {
+    for (let failures = 0; ;) {
       await this.waitForTurn();
       try {
         const result = await send();
