@@ -5,6 +5,7 @@ import { under } from "../../components/shared/options";
 import { checkToLoki, toLoki, type ToLokiConfig } from "../to-loki";
 import { checkEntries, mapEntries, type Topology } from "../topology";
 import { clusterOf, inCluster, plannedCluster } from "./cluster";
+import { routerAnnotations } from "./fargate-router";
 
 /** The `to` of an aggregator. */
 export interface AggregatorToConfig {
@@ -29,7 +30,11 @@ export const topology: Topology = {
     stack.outputs.aggregators = mapEntries(stack.config.aggregators, (entry, name) => {
       const { namespace } = entry;
       const args = { ...stack.tagged(entry), cluster: clusterOf(stack), to: { loki: toLoki(stack, entry.to.loki) } };
-      const { deployment, positions } = new NamespaceLogAggregator(name, args, inCluster(stack, namespace));
+      const { deployment, positions } = new NamespaceLogAggregator(
+        name,
+        { ...args, podAnnotations: routerAnnotations(stack, namespace) },
+        inCluster(stack, namespace),
+      );
       return { namespace, deployment: deployment.metadata.name, positions: positions.metadata.name };
     });
   },

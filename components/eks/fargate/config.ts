@@ -19,6 +19,10 @@ const CHARACTER_LIMIT = 5300;
 const NAMESPACE = "$kubernetes['namespace_name']";
 const POD = "$kubernetes['pod_name']";
 
+/** A JSON object with more text after it. Merging would keep the object and drop the rest. */
+const OBJECT_THEN_TEXT = String.raw`^\s*(?<o>\{(?>[^{}\x22]+|\x22(?>[^\x22\\]+|\\.)*\x22|\g<o>)*\})\s*\S`;
+const SET_ASIDE = "logflume_log";
+
 const CRI: Section = {
   Name: CRI_PARSER,
   Format: "regex",
@@ -57,8 +61,10 @@ function builtInFilters(settings: RouterSettings): Section[] {
     ...(excludeNamespaces.length > 0 ? [`${NAMESPACE} ^${anyOf(excludeNamespaces)}`] : []),
     ...(excludePods.length > 0 ? [`${POD} ^${anyOf(excludePods)}`] : []),
   ];
+  const whenParsing = (rules: Section) => (parseJson ? [{ Name: "modify", Match: "kube.*", ...rules }] : []);
   return [
     { Name: "parser", Match: "kube.*", Key_Name: "log", Parser: CRI_PARSER, Reserve_Data: true },
+    ...whenParsing({ Condition: `Key_value_matches log ${OBJECT_THEN_TEXT}`, Rename: `log ${SET_ASIDE}` }),
     {
       Name: "kubernetes",
       Match: "kube.*",
@@ -70,6 +76,7 @@ function builtInFilters(settings: RouterSettings): Section[] {
       // Otherwise a pod whose object is over 32 kB gets no metadata.
       Buffer_Size: 0,
     },
+    ...whenParsing({ Rename: `${SET_ASIDE} log` }),
     ...(exclusions.length > 0 ? [{ Name: "grep", Match: "kube.*", Exclude: exclusions }] : []),
   ];
 }

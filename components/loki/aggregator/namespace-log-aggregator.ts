@@ -80,7 +80,7 @@ export class NamespaceLogAggregator extends pulumi.ComponentResource {
     const template = {
       metadata: {
         labels: podLabels,
-        annotations: { "prometheus.io/scrape": "true", "prometheus.io/port": `${STATUS_PORT}` },
+        annotations: { "prometheus.io/scrape": "true", "prometheus.io/port": `${STATUS_PORT}`, ...args.podAnnotations },
       },
       spec: podSpec(args, {
         serviceAccountName: after([this.roleBinding], this.serviceAccount.metadata.name),

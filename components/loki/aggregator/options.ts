@@ -123,4 +123,6 @@ export interface ToLoki {
 export interface NamespaceLogAggregatorArgs extends NamespaceLogAggregatorOptions, InCluster {
   /** Where the logs go. */
   to: ToLoki;
+  /** Annotations for the pod. On Fargate, pass the router's `podAnnotations`, so that the pod's own output is kept. */
+  podAnnotations?: Record<string, pulumi.Input<string>>;
 }
