@@ -3,13 +3,14 @@ import * as pulumi from "@pulumi/pulumi";
 import { recordedInputs } from "../shared/common-options";
 import { grant, type RoleHandle, trustService, useRole } from "../shared/iam";
 import type { ObjectLayout } from "../shared/layouts";
+import { plainName } from "../shared/names";
 import { readArgs } from "../shared/options";
 import { after } from "../shared/outputs";
 import { placementOf } from "../shared/placement";
 import { grantHosts } from "./access";
 import { checkHostLogShipper } from "./check";
 import { hostFluentdConfig } from "./fluentd-config";
-import { hostPaths, hostSlug } from "./host-paths";
+import { hostPaths } from "./host-paths";
 import { asUserData, installScript } from "./install-script";
 import { hostLayouts } from "./layout";
 import type { BeanstalkTier, HostLogShipperArgs } from "./options";
@@ -72,7 +73,7 @@ export class HostLogShipper extends pulumi.ComponentResource {
     args = readArgs("HostLogShipper", name, args, checkHostLogShipper);
     super("logflume:index:HostLogShipper", name, recordedInputs(args), opts);
     const { tags, association } = args;
-    const slug = hostSlug(name);
+    const slug = plainName(name);
     const id = `hosts-${slug}`;
     const prefix = args.to.prefix ?? `hosts/${slug}/`;
 

@@ -1,11 +1,3 @@
-import { fitName, shortHash } from "../shared/names";
-
-/** A component's name as it can appear in a unit's name, a path, a tag and a key. */
-export function hostSlug(name: string): string {
-  const safe = name.replace(/[^\w-]/g, "-");
-  return fitName(safe === name ? name : `${safe}-${shortHash(name, 6)}`, 64);
-}
-
 /** Where one shipper lives on a host. Each has its own, so several can share a host with any other Fluentd. */
 export function hostPaths(slug: string) {
   const [settings, state] = [`/etc/logflume/${slug}`, `/var/lib/logflume/${slug}`];

@@ -16,3 +16,9 @@ export function fitName(name: string, limit: number): string {
 export function fitAutoName(name: string, limit: number): string {
   return fitName(name, limit - AUTO_NAME_SUFFIX);
 }
+
+/** Any name as up to 64 letters, digits, `_` and `-`, which paths, tags and configs all take as they are. */
+export function plainName(name: string): string {
+  const plain = name.replace(/[^\w-]/g, "-");
+  return fitName(plain === name ? name : `${plain}-${shortHash(name, 6)}`, 64);
+}
