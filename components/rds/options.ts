@@ -1,7 +1,8 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { SourceOptions } from "../shared/common-options";
 import type { FunctionOptions } from "../shared/function";
-import type { Mistake } from "../shared/options";
+import { type Mistake, under } from "../shared/options";
+import { checkToRecords, type RecordEndpoints } from "../shared/record-options";
 import type { SignalOptions } from "../shared/signals";
 
 export const RdsSyncMode = {
@@ -109,7 +110,7 @@ export interface RdsLogSyncOptions extends SourceOptions, FunctionOptions, Signa
 /** A run that polls several times fills a minute, and needs time to finish its last poll. */
 const POLLING_TIMEOUT_SECONDS = 90;
 
-export function checkRdsLogSync(options: RdsLogSyncOptions): Mistake[] {
+export function checkRdsLogSync(options: RdsLogSyncOptions & { to: RecordEndpoints }): Mistake[] {
   const { instances = [], clusters = [], intervalSeconds = 60, timeoutSeconds = Infinity } = options;
   const tail = options.mode === "tail";
   const mistakes = [...repeats("instances", instances), ...repeats("clusters", clusters)];
@@ -130,7 +131,13 @@ export function checkRdsLogSync(options: RdsLogSyncOptions): Mistake[] {
   } else if (intervalSeconds < 60 && timeoutSeconds < POLLING_TIMEOUT_SECONDS) {
     add("timeoutSeconds", "is too short to poll for a minute", `Use ${POLLING_TIMEOUT_SECONDS} or more.`);
   }
-  return mistakes;
+  return [...mistakes, ...under("to", [...checkToRecords(options.to), ...(tail ? [] : tailOnly(options.to))])];
+}
+
+function tailOnly(to: RecordEndpoints): Mistake[] {
+  return (["loki", "openSearch", "http"] as const)
+    .filter((path) => to[path])
+    .map((path) => ({ path, problem: "takes lines, not whole files", remedy: "Set mode: tail, or remove it." }));
 }
 
 function repeats(option: string, identifiers: pulumi.Input<string>[]): Mistake[] {

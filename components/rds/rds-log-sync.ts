@@ -6,18 +6,18 @@ import { createFunction, type Deferred, functionRole } from "../shared/function"
 import { allow, grant } from "../shared/iam";
 import type { ObjectLayout } from "../shared/layouts";
 import { readArgs } from "../shared/options";
+import { grantRecords, type ToRecords } from "../shared/record-destinations";
 import { scheduleFunction } from "../shared/schedule";
 import { functionSignals, type Signal } from "../shared/signals";
 import { createStateTable } from "../shared/state-table";
-import type { ToBucket } from "../storage/destination";
-import { grantBucket } from "../storage/grant";
+import type { BucketAccess } from "../storage/writers";
 import { checkRdsLogSync, type RdsLogSyncOptions } from "./options";
 import { sourceStatements } from "./source-access";
 
 /** Copies the log files of RDS instances and Aurora clusters. */
 export interface RdsLogSyncArgs extends RdsLogSyncOptions {
-  /** Where the logs go. */
-  to: ToBucket;
+  /** Where the logs go. A bucket gets plain lines. Tail mode can also send records to the other destinations. */
+  to: ToRecords;
 }
 
 /** A scheduled function that copies the log files of RDS instances and Aurora clusters, one invocation per instance. */
@@ -32,6 +32,8 @@ export class RdsLogSync extends pulumi.ComponentResource {
   readonly logGroup: aws.cloudwatch.LogGroup;
   /** The checkpoints. */
   readonly table: aws.dynamodb.Table;
+  /** The credentials of the destinations, if they have any. */
+  readonly secret?: aws.secretsmanager.Secret;
   /** The group of the schedules. */
   readonly scheduleGroup: aws.scheduler.ScheduleGroup;
   /** One schedule per instance and per cluster. */
@@ -52,7 +54,9 @@ export class RdsLogSync extends pulumi.ComponentResource {
     const prefix = args.to.prefix ?? `rds/${name}/`;
 
     const identity = functionRole(pipeline, args, this);
-    const bucket = grantBucket(args.to.bucket, { name: pipeline, roleArn: identity.arn, prefix }, this);
+    const access: BucketAccess[] = ["write", "multipart"];
+    const writer = { name: pipeline, roleArn: identity.arn, prefix, access };
+    const destinations = grantRecords(pipeline, args.to, { writer, tags }, this);
     const state = createStateTable(pipeline, args, this);
     const deployed = createFunction<RdsSyncSettings>(
       pipeline,
@@ -61,10 +65,10 @@ export class RdsLogSync extends pulumi.ComponentResource {
         bundle: "rds-sync",
         description: `Copies RDS log files (Logflume ${name})`,
         identity,
-        statements: [sourceStatements(args, this), state.statement, bucket.statements],
+        statements: [sourceStatements(args, this), state.statement, ...destinations.statements],
         settings: {
           table: state.table.name,
-          to: { bucket: bucket.target },
+          to: destinations.targets,
           files,
           excludeFiles,
           gzip,
@@ -73,6 +77,7 @@ export class RdsLogSync extends pulumi.ComponentResource {
         },
         timeoutSeconds,
         memoryMb,
+        overrides: destinations.overrides,
       },
       this,
     );
@@ -88,6 +93,7 @@ export class RdsLogSync extends pulumi.ComponentResource {
     this.roleArn = identity.arn;
     this.logGroup = deployed.logGroup;
     this.table = state.table;
+    this.secret = destinations.secret;
     this.scheduleGroup = timing.group;
     this.schedules = timing.schedules;
     this.signals = functionSignals({
@@ -99,18 +105,8 @@ export class RdsLogSync extends pulumi.ComponentResource {
       silenceHours: args.silenceHours,
       quietHours: Math.ceil(everyMinutes / 30),
     });
-    this.layouts = [
-      {
-        name: pipeline,
-        bucketName: bucket.target.name,
-        template: `${prefix}\${instance}/${datePartitions ? "${day}/" : ""}`,
-        partitions: [
-          { name: "instance", values: knownInstances(args) },
-          ...(datePartitions ? [{ name: "day", dateFormat: "yyyy/MM/dd" }] : []),
-        ],
-        format: "lines",
-      },
-    ];
+    const bucketName = destinations.bucket?.target.name;
+    this.layouts = bucketName ? [{ name: pipeline, bucketName, ...layoutUnder(prefix, datePartitions, args) }] : [];
     this.registerOutputs({ functionName: target.name, roleArn: this.roleArn });
   }
 }
@@ -124,7 +120,10 @@ function eventsFor(kind: keyof RdsSyncEvent, identifiers: pulumi.Input<string>[]
   return Object.fromEntries(entries);
 }
 
-function knownInstances({ instances = [], clusters = [] }: RdsLogSyncOptions): string[] | undefined {
+function layoutUnder(prefix: string, datePartitions: boolean, { instances = [], clusters = [] }: RdsLogSyncOptions) {
   const known = clusters.length === 0 && instances.every((instance) => typeof instance === "string");
-  return known ? instances.map((instance) => instance.toLowerCase()) : undefined;
+  const instance = { name: "instance", values: known ? instances.map((one) => one.toLowerCase()) : undefined };
+  const partitions = datePartitions ? [instance, { name: "day", dateFormat: "yyyy/MM/dd" }] : [instance];
+  const template = prefix + partitions.map(({ name }) => `\${${name}}/`).join("");
+  return { template, partitions, format: "lines" } as const;
 }

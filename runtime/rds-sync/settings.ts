@@ -1,8 +1,8 @@
-import type { BucketTarget } from "../shared/settings";
+import type { RecordTargets } from "../sinks/settings";
 
 export interface RdsSyncSettings {
   table: string;
-  to: { bucket?: BucketTarget };
+  to: RecordTargets;
   files?: string[];
   excludeFiles?: string[];
   gzip: boolean;

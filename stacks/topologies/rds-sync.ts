@@ -6,13 +6,13 @@ import {
 import { checkRdsLogSync, type RdsLogSyncOptions } from "../../components/rds/options";
 import { RdsLogSync } from "../../components/rds/rds-log-sync";
 import { under } from "../../components/shared/options";
+import { toRecords, type ToRecordsConfig } from "../to-records";
 import { checkEntries, mapEntries, type Topology } from "../topology";
-import { toBucket, type ToBucketConfig } from "./buckets";
 
 /** Copies the log files of RDS instances and Aurora clusters. */
 export interface RdsSyncEntry extends RdsLogSyncOptions {
-  /** Where the logs go. */
-  to: ToBucketConfig;
+  /** Where the logs go. A bucket gets plain lines. Tail mode can also send records to the other destinations. */
+  to: ToRecordsConfig;
   /** Also create a parameter group that sends MySQL's slow and general logs to files. Attach it to the databases. */
   mysqlParameters?: MySqlLogParametersArgs;
 }
@@ -26,7 +26,7 @@ export const topology: Topology = {
 
   deploy(stack) {
     stack.outputs.rdsSync = mapEntries(stack.config.rdsSync, ({ to, mysqlParameters, ...options }, name) => {
-      const sync = new RdsLogSync(name, { ...stack.tagged(options), to: toBucket(stack, to) });
+      const sync = new RdsLogSync(name, { ...stack.tagged(options), to: toRecords(stack, to) });
       stack.signals.push(...sync.signals);
       stack.addLayouts(to.bucket, sync.layouts);
       const tags = { ...options.tags, ...mysqlParameters?.tags };
