@@ -25,3 +25,10 @@ export const NODE_IMAGE = "node:24.21.0-bookworm-slim";
 export const FLUENT_PACKAGE = "fluent-package6-lts";
 export const ZSTD_GEM_VERSION = "~> 1.5";
 export const COLUMNIFY_MODULE = "github.com/reproio/columnify/cmd/columnify@v0.1.1";
+
+/** The checksum is that of the release's source archive, which is also Debian's `pgbadger_12.0.orig.tar.gz`. */
+export const PGBADGER = {
+  version: "12.0",
+  sha256: "aaac57a573cf769e56d521bfe51c292a1290cb896f67a8751ffaa4db12f1f843",
+  baseImage: "public.ecr.aws/lambda/nodejs:24",
+};
