@@ -1,6 +1,10 @@
 import { defineConfig } from "vitest/config";
 
+// The main of policies/package.json is for the Pulumi engine, and starts the pack's server.
+export const resolve = { alias: [{ find: /^((?:\.\.\/)+policies)$/, replacement: "$1/index" }] };
+
 export default defineConfig({
+  resolve,
   test: {
     include: ["test/**/*.test.ts"],
     setupFiles: ["test/support/set-up-file.ts"],

@@ -1,3 +1,2 @@
 description: Proves that a stack delivers its logs, and checks its storage, IAM, limits and pipelines.
 runtime: nodejs
-main: ../dist/policies/pack.js

@@ -37,6 +37,7 @@ export const LOG_DESTINATION = aws("cloudwatch", "LogDestination");
 export const LOG_DESTINATION_POLICY = aws("cloudwatch", "LogDestinationPolicy");
 export const LOG_RESOURCE_POLICY = aws("cloudwatch", "LogResourcePolicy");
 export const SUBSCRIPTION_FILTER = aws("cloudwatch", "LogSubscriptionFilter");
+export const ALARM = aws("cloudwatch", "MetricAlarm");
 export const EVENT_RULE = aws("cloudwatch", "EventRule");
 export const EVENT_TARGET = aws("cloudwatch", "EventTarget");
 export const SCHEDULE = aws("scheduler", "Schedule");

@@ -12,6 +12,8 @@ export interface Hop {
   to: string;
   action?: string;
   verdict: Verdict;
+  /** For a request to AWS: whether the stack holds every `Allow` that is its to give. */
+  isGranted?: boolean;
   /** Empty when it delivers. */
   reasons: string[];
 }
@@ -88,7 +90,7 @@ export function completeFlows(finder: FlowFinder, source: Resource, graph: Graph
       toAccount: to.account,
       fromUrn: from.urn,
       toUrn: to.urn,
-      hops: hops.map((hop) => ({
+      hops: withoutRepeats(hops).map((hop) => ({
         ...hop,
         from: shown(hop.from),
         to: shown(hop.to, "*"),
@@ -96,4 +98,8 @@ export function completeFlows(finder: FlowFinder, source: Resource, graph: Graph
       })),
     };
   });
+}
+
+function withoutRepeats(hops: Hop[]): Hop[] {
+  return [...new Map(hops.map((hop) => [JSON.stringify(hop), hop])).values()];
 }

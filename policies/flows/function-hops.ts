@@ -1,10 +1,11 @@
 import type { Graph } from "../graph";
 import type { Network } from "../iam/endpoint-policies";
+import { holderOf } from "../iam/resource-policies";
 import { type Properties, type Resource, UNKNOWN } from "../resource";
-import { ROLE, SECURITY_GROUP, SUBNET, VPC } from "../types";
+import { FUNCTION, ROLE, SECURITY_GROUP, SUBNET, VPC } from "../types";
 import { isObject, listOf, parseJson, valueAt } from "../values";
 import { bucketEnd, type BucketUse, writeToBucket } from "./bucket-hops";
-import type { Onward } from "./firehose-hops";
+import { beyondSight, type Onward } from "./firehose-hops";
 import type { End, Hop } from "./flow";
 import { type Caller, serviceAssumesRole, sourceContext } from "./hops";
 
@@ -19,6 +20,12 @@ export function functionSettings(deployed: Resource): Properties | undefined {
 /** A resource as the end of a flow, such as `resourceEnd(graph, queue, "queue")`. */
 export function resourceEnd(graph: Graph, resource: Resource, noun: string): End {
   return { name: `${noun} ${resource.name}`, account: graph.placeOf(resource).account, urn: resource.urn };
+}
+
+/** The function with this ARN, in the stack or outside it, as the end of a flow. */
+export function functionEnd(graph: Graph, arn: string): End {
+  const deployed = graph.find(FUNCTION, holderOf(arn));
+  return deployed ? resourceEnd(graph, deployed, "function") : beyondSight("function", holderOf(arn)).to;
 }
 
 /** A function as the caller of a hop. */

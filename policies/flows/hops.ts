@@ -14,9 +14,9 @@ export function authorizerOf(graph: Graph): Authorizer {
 
 /** Any one request to AWS. */
 export function access(graph: Graph, request: AccessRequest): Hop {
-  const { decision, reasons } = authorizerOf(graph)(request);
+  const { decision, reasons, isGranted } = authorizerOf(graph)(request);
   const { principal, action, resource } = request;
-  return { from: principal, to: resource, action, verdict: VERDICTS[decision], reasons };
+  return { from: principal, to: resource, action, verdict: VERDICTS[decision], isGranted, reasons };
 }
 
 /** A step that is not a question for IAM, such as a Kubernetes permission. Give the reason unless it delivers. */

@@ -15,6 +15,8 @@ export interface LogGroupUse extends Caller {
   region?: string;
   /** What every stream's name starts with. */
   streamPrefix?: string;
+  /** The stream's whole name, if it has a fixed one. */
+  stream?: string;
   /** The writer creates the group when it is missing. */
   createsGroup?: boolean;
   /** The writer sets the retention of a group that it creates. */
@@ -53,10 +55,14 @@ export function logGroupEnd(graph: Graph, reference: GroupReference): End {
 
 /** A role writes events to a log group: through the role that it assumes, if any, and with the group's key. */
 export function writeToLogGroup(graph: Graph, use: LogGroupUse): Hop[] {
-  const { streamPrefix = "", actions = ["logs:CreateLogStream", "logs:PutLogEvents"] } = use;
+  const {
+    streamPrefix = "",
+    stream = streamPrefix + UNKNOWN,
+    actions = ["logs:CreateLogStream", "logs:PutLogEvents"],
+  } = use;
   const { hops, principal, ask } = signIn(graph, use);
   const { resource, arn } = locateLogGroup(graph, use);
-  hops.push(...actions.map((action) => ask(action, `${arn}:log-stream:${streamPrefix}${UNKNOWN}`)));
+  hops.push(...actions.map((action) => ask(action, `${arn}:log-stream:${stream}`)));
   if (resource) return [...hops, ...logGroupKeyHops(graph, resource)];
   if (use.createsGroup && use.group !== UNKNOWN) {
     const needed = ["logs:CreateLogGroup", ...(use.setsRetention ? ["logs:PutRetentionPolicy"] : [])];

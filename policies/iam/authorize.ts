@@ -1,12 +1,12 @@
-import { splitArn } from "../arn";
 import { Graph } from "../graph";
 import { type Place, sameAccount } from "../places";
 import { type Resource, UNKNOWN } from "../resource";
-import { isObject, isUnknown, shown } from "../values";
+import { isObject, isUnknown } from "../values";
 import { Context, type RequestContext } from "./context";
 import { type Policy, readPolicy } from "./document";
 import { type Network, routeOf } from "./endpoint-policies";
-import { type Decision, type Evaluation, evaluateRequest, type PolicyKind, type PolicySet } from "./evaluate";
+import { type Decision, evaluateRequest, type PolicySet } from "./evaluate";
+import { explain } from "./explain";
 import { type Identity, identityOf } from "./identity-policies";
 import { parsePrincipal, type Principal, principalContext } from "./principal";
 import { holderOf, type Target, targetOf } from "./resource-policies";
@@ -24,6 +24,8 @@ export interface AccessRequest {
   network?: Network;
   /** The policy document that was passed when the role was assumed. */
   sessionPolicy?: unknown;
+  /** The caller is whoever deploys the stack, whose own policies are taken to allow the request. */
+  isDeployer?: boolean;
 }
 
 export interface Authorization {
@@ -33,6 +35,10 @@ export interface Authorization {
   /** Whether the stack holds every `Allow` that is its to give. It sorts `unknown` into likely and unlikely. */
   isGranted: boolean;
 }
+
+const DEPLOYER: Identity = {
+  policies: [readPolicy({ Statement: { Effect: "Allow", Action: "*" } }, "the deployer's policy")],
+};
 
 export type Authorizer = (request: AccessRequest) => Authorization;
 
@@ -46,7 +52,8 @@ export function createAuthorizer(resources: Resource[] | Graph): Authorizer {
     const { action, resource } = asked;
     const given = parsePrincipal(asked.principal);
     const isIam = given.kind === "role" || given.kind === "user";
-    const identity = isIam ? cached(identities, given.id, () => identityOf(graph, given.id)) : { policies: [] };
+    const own = () => cached(identities, given.id, () => identityOf(graph, given.id));
+    const identity = asked.isDeployer ? DEPLOYER : isIam ? own() : { policies: [] };
     const target = cached(targets, `${action} ${holderOf(resource)}`, () => targetOf(graph, resource, action));
     const home: Place = identity.role ? graph.placeOf(identity.role) : { account: given.account };
     const there: Place = { ...target.place, account: target.place.account ?? asked.resourceAccount };
@@ -70,10 +77,9 @@ export function createAuthorizer(resources: Resource[] | Graph): Authorizer {
     };
     const evaluation = evaluateRequest(request, policies);
     const { decision } = evaluation;
-    const isGranted =
-      decision === "allowed" ||
-      (decision === "unknown" && evaluateRequest(request, ownPart(policies, identity)).decision !== "denied");
-    return { decision, isGranted, reasons: explain(evaluation, asked, principal, identity, target) };
+    const ownShare = decision === "unknown" ? evaluateRequest(request, ownPart(policies, identity)) : evaluation;
+    const reasons = explain(evaluation, ownShare, { asked, principal, role: identity.role, target });
+    return { decision, isGranted: ownShare.decision !== "denied", reasons };
   };
 }
 
@@ -93,12 +99,12 @@ function isOwnAccount(resource: string, target: Target, there: Place): boolean {
 
 /** The policies as they would be if everything outside the stack played along, and did no more than that. */
 function ownPart(policies: PolicySet, identity: Identity): PolicySet {
-  const seen = policies.identity.filter(isSeen);
-  const isResourceOutside = !policies.resource.every(isSeen);
+  const inside = policies.identity.filter(({ isOutside }) => !isOutside);
+  const isResourceOutside = policies.resource.some(({ isOutside }) => isOutside);
   return {
     ...policies,
-    identity: identity.role || seen.length > 0 ? seen : policies.identity,
-    ...(isResourceOutside && policies.identity.length > 0 && { isSameAccount: false }),
+    identity: !identity.role && inside.length > 0 ? inside : policies.identity,
+    ...(isResourceOutside && { isSameAccount: false }),
   };
 }
 
@@ -121,56 +127,4 @@ function tagContext({ role }: Identity, { resource }: Target): RequestContext {
     return Object.entries(isObject(tags) ? tags : {}).map(([key, value]) => [`${prefix}/${key}`, String(value)]);
   };
   return Object.fromEntries([...keys("aws:PrincipalTag", role), ...keys("aws:ResourceTag", resource)]);
-}
-
-function explain(
-  evaluation: Evaluation,
-  asked: AccessRequest,
-  principal: Principal,
-  { role }: Identity,
-  target: Target,
-) {
-  const { decision, deniedBy, lacking, nearMisses, doubts } = evaluation;
-  if (decision === "allowed") return [];
-  const who = role && isUnknown(principal.id) ? `The role "${role.name}"` : shown(principal.id);
-  const isUnnamed = target.resource && isUnknown(holderOf(asked.resource));
-  const what = `${asked.action} on ${isUnnamed ? `"${target.resource!.name}"` : asPattern(asked.resource)}`;
-  if (decision === "unknown")
-    return [shown(`Whether ${who.replace(/^The/, "the")} may ${what} is unknown: ${doubts.join("; ")}.`)];
-  if (deniedBy) return [`${who} may not ${what}: ${deniedBy} denies it. Remove that statement, or narrow it.`];
-
-  const roleName = role ? `the role "${role.name}"` : shown(principal.id);
-  const places: Record<PolicyKind, string> = {
-    identity: `a policy of ${roleName}`,
-    resource: target.policyName,
-    boundary: `the permissions boundary of ${roleName}`,
-    session: "the session policy",
-    endpoint: "the policy of the VPC endpoint",
-  };
-  const additions = lacking.map((kind) => `Add to ${places[kind]}: ${statementToAdd(kind, asked, principal)}`);
-  const why = nearMisses.length > 0 ? nearMisses.join("; ") : "no statement allows it";
-  return [[`${who} may not ${what}: ${why}.`, ...additions].join(" ")];
-}
-
-function asPattern(text: string): string {
-  return shown(text, "*");
-}
-
-function statementToAdd(
-  kind: PolicyKind,
-  { action, resource, context = {} }: AccessRequest,
-  caller: Principal,
-): string {
-  const element = { role: "AWS", user: "AWS", service: "Service", federated: "Federated" }[caller.kind];
-  const service = splitArn(resource)?.service;
-  const isOnResource = kind === "resource";
-  const source = ["aws:SourceAccount", "aws:SourceArn"].find((key) => context[key]?.length && !isUnknown(context[key]));
-  return JSON.stringify({
-    Effect: "Allow",
-    Principal: isOnResource ? { [element]: shown(caller.id) } : kind === "endpoint" ? "*" : undefined,
-    Action: action,
-    Resource:
-      isOnResource && service === "iam" ? undefined : isOnResource && service === "kms" ? "*" : asPattern(resource),
-    Condition: isOnResource && source ? { StringEquals: { [source]: context[source] } } : undefined,
-  });
 }

@@ -32,12 +32,18 @@ export interface Policy {
   hasVariables?: boolean;
   /** Why all or part of it cannot be seen. It may then allow or deny anything. */
   unseen?: string;
+  /** It is unseen because it is managed elsewhere, and not only until an update has run. */
+  isOutside?: boolean;
   /** Why AWS would refuse the document. */
   malformed?: string;
 }
 
 export function unseenPolicy(label: string, why: string): Policy {
   return { label, statements: [], unseen: `${label} ${why}` };
+}
+
+export function outsidePolicy(owner: string): Policy {
+  return { ...unseenPolicy(owner, "is outside this stack, so its policies cannot be seen"), isOutside: true };
 }
 
 /** Reads a document given as JSON text or as an object. It never throws. */

@@ -4,7 +4,7 @@ import type { Graph, Link, Linked } from "../graph";
 import { type Resource, UNKNOWN } from "../resource";
 import * as types from "../types";
 import { isUnknown, listOf, shown } from "../values";
-import { type Policy, readPolicy, unseenPolicy } from "./document";
+import { outsidePolicy, type Policy, readPolicy, unseenPolicy } from "./document";
 import { awsManagedPolicy } from "./managed-policies";
 
 const INLINE: Link = { from: types.ROLE_POLICY, path: "role", to: types.ROLE };
@@ -40,7 +40,7 @@ export function identityOf(graph: Graph, roleArn: string): Identity {
   if (!role) {
     const outside = isUnknown(roleArn)
       ? unseenPolicy("the role", "is not known yet")
-      : unseenPolicy(`the role ${roleArn}`, "is outside this stack, so its other policies cannot be seen");
+      : outsidePolicy(`the role ${roleArn}`);
     return { policies: [...attached, outside] };
   }
   const policies = [...embeddedPolicies(role), ...managedPolicies(graph, role, "managedPolicyArns"), ...attached];

@@ -5,7 +5,7 @@ import { type Place, placeInArn } from "../places";
 import { type Properties, type Resource, UNKNOWN } from "../resource";
 import * as types from "../types";
 import { isUnknown, listOf, shown } from "../values";
-import { type Policy, readPolicy, unseenPolicy } from "./document";
+import { outsidePolicy, type Policy, readPolicy, unseenPolicy } from "./document";
 import { linkedPolicies } from "./identity-policies";
 
 export const BUCKET_POLICIES: Link = { from: types.BUCKET_POLICY, path: "bucket", to: types.BUCKET };
@@ -87,12 +87,7 @@ export function targetOf(graph: Graph, arn: string, action: string): Target {
   // A separate policy resource is written last, and replaces the one that the resource was created with.
   const policies = separate.length > 0 || !resource ? separate : listOf(read(resource));
   if (!resource && policies.length === 0) {
-    policies.push(
-      unseenPolicy(
-        name,
-        isUnknown(holder) ? "is not known yet" : "is outside this stack, so its policy cannot be seen",
-      ),
-    );
+    policies.push(isUnknown(holder) ? unseenPolicy(name, "is not known yet") : outsidePolicy(name));
   }
   const place = resource ? graph.placeOf(resource) : placeInArn(arn);
   if (service === "kms" && policies.length === 0) policies.push(defaultKeyPolicy(place, policyName));

@@ -1,7 +1,9 @@
 import { defineConfig } from "vitest/config";
+import { resolve } from "../../vitest.config.mts";
 
 // One benchmark at a time, so that both sides of each ratio have the machine to themselves.
 export default defineConfig({
+  resolve,
   test: {
     include: ["test/benchmarks/**/*.benchmark.ts"],
     setupFiles: ["test/support/set-up-file.ts"],
