@@ -20,12 +20,16 @@ export function allowFindingGroups(selections: LogGroupSelection[]): Statement {
 
 /** ARNs that cover a selection. A list too long for a policy becomes the prefix that its names share. */
 export function groupArns(selection: LogGroupSelection, place: GroupPlace): pulumi.Output<string[]> {
-  return pulumi.output({ names: coveringNames(selection), ...place }).apply(({ names, partition, accountId, regions }) => {
-    const arnsOf = (groups: string[]) =>
-      regions.flatMap((region) => groups.map((name) => `arn:${partition}:logs:${region}:${accountId}:log-group:${name}:*`));
-    const exact = arnsOf([...new Set(names)]);
-    return JSON.stringify(exact).length <= MAX_ARN_CHARACTERS ? exact : arnsOf([`${sharedStart(names)}*`]);
-  });
+  return pulumi
+    .output({ names: coveringNames(selection), ...place })
+    .apply(({ names, partition, accountId, regions }) => {
+      const arnsOf = (groups: string[]) =>
+        regions.flatMap((region) =>
+          groups.map((name) => `arn:${partition}:logs:${region}:${accountId}:log-group:${name}:*`),
+        );
+      const exact = arnsOf([...new Set(names)]);
+      return JSON.stringify(exact).length <= MAX_ARN_CHARACTERS ? exact : arnsOf([`${sharedStart(names)}*`]);
+    });
 }
 
 function sharedStart(names: string[]): string {

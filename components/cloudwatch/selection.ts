@@ -85,19 +85,6 @@ function literalStart(pattern: string): string {
   return pattern.replace(/\*.*/, "");
 }
 
-/** Whether the search takes a group of this name, its tags apart. For a search made while deploying. */
-export function searchTakesName(selection: LogGroupSelection, name: string): boolean {
-  const { logGroupPattern = "*", excludeLogGroups = [] } = selection;
-  const matches = (pattern: string) => fitsWildcards(pattern, name);
-  return name.startsWith(searchPrefix(selection)) && matches(logGroupPattern) && !excludeLogGroups.some(matches);
-}
-
-/** Whether the whole text matches a pattern in which `*` stands for any text. */
-export function fitsWildcards(pattern: string, text: string): boolean {
-  const literals = pattern.split("*").map((part) => part.replace(/[^\w]/g, "\\$&"));
-  return new RegExp(`^${literals.join(".*")}$`, "s").test(text);
-}
-
 /** Names and name patterns that cover the selection, for the resources of an IAM statement. */
 export function coveringNames(selection: LogGroupSelection): pulumi.Input<string>[] {
   const { logGroups = [], logGroupPattern } = selection;

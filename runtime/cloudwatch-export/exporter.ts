@@ -108,7 +108,8 @@ class Exporter {
 
   private taskFor({ name, createdAt }: Group, span: Span): OwnTask {
     const what = { group: { name, createdAt }, span };
-    const attempt = [this.ledger.get("origin"), this.ledger.checkpointOf(what.group)?.failures ?? 0];
+    // The same while the slot is refused to us, and new once any task of the group has ended.
+    const attempt = [this.ledger.get("origin"), this.ledger.checkpointOf(what.group)?.servedAt];
     return { ...what, ...nameAttempt(this.settings.to.bucket.prefix, what, attempt), startedAt: this.run.clock.now() };
   }
 

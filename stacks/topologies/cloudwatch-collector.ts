@@ -58,7 +58,11 @@ export const topology: Topology = {
   deploy(stack) {
     stack.outputs.cloudWatchCollector = mapEntries(stack.config.cloudWatchCollector, (entry, name) => {
       const sources = entry.sources?.map((source) => withRole(stack, source));
-      const collector = new CloudWatchCollector(name, { ...stack.tagged(entry), sources, to: toRecords(stack, entry.to) });
+      const collector = new CloudWatchCollector(name, {
+        ...stack.tagged(entry),
+        sources,
+        to: toRecords(stack, entry.to),
+      });
       for (const reader of new Set(entry.sources?.flatMap((source) => source.reader ?? []))) {
         stack.use(readers)[reader]?.trust[name]?.(collector.roleArn);
       }

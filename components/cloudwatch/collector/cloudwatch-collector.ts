@@ -84,7 +84,9 @@ export class CloudWatchCollector extends pulumi.ComponentResource {
     this.scheduleGroup = schedule.group;
     this.schedules = schedule.schedules;
     const limits = { lagSeconds: 1800 + 2 * everyMinutes * 60, quietHours: Math.ceil(everyMinutes / 30) };
-    this.signals = functionSignals({ pipeline, function: this.function, everyMinutes, silenceHours, ...limits });
+    // A busy run reports only when it ends, and an alarm needs a report in each period.
+    const reports = { everyMinutes: Math.max(everyMinutes, Math.ceil(timeoutSeconds / 60) + 1) };
+    this.signals = functionSignals({ pipeline, function: this.function, silenceHours, ...reports, ...limits });
     this.layouts = destinations.bucket ? [layoutOf(pipeline, destinations.bucket.target.name, prefix)] : [];
     this.registerOutputs({ functionName: this.function.name, roleArn: this.roleArn });
   }

@@ -37,7 +37,9 @@ function allowDescribingInstances({ groups, place }: ReadScope): pulumi.Output<S
   return pulumi.output({ names: coveringNames(groups), ...place }).apply(({ names, partition, accountId, regions }) => {
     const found = new Set(names.flatMap(instancesBehind));
     const instances = found.has("*") || found.size * regions.length > MAX_NAMED_INSTANCES ? ["*"] : [...found];
-    const arns = regions.flatMap((region) => instances.map((id) => `arn:${partition}:rds:${region}:${accountId}:db:${id}`));
+    const arns = regions.flatMap((region) =>
+      instances.map((id) => `arn:${partition}:rds:${region}:${accountId}:db:${id}`),
+    );
     return arns.length > 0 ? [allow("rds:DescribeDBInstances", arns)] : [];
   });
 }

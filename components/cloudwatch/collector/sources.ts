@@ -16,11 +16,18 @@ export function sourcesOf(options: CloudWatchCollectorOptions): CollectorSource[
 }
 
 /** What the collector's own role needs to read its sources. */
-export function sourceStatements(sources: CollectorSource[], rdsMetadata: boolean, parent: pulumi.Resource): Statements {
+export function sourceStatements(
+  sources: CollectorSource[],
+  rdsMetadata: boolean,
+  parent: pulumi.Resource,
+): Statements {
   const { partition, accountId, region } = placementOf(parent);
   const own = sources
     .filter(({ roleArn }) => !roleArn)
-    .map((source) => ({ groups: groupsOf(source), place: { partition, accountId, regions: source.regions ?? [region] } }));
+    .map((source) => ({
+      groups: groupsOf(source),
+      place: { partition, accountId, regions: source.regions ?? [region] },
+    }));
   const roleArns = [...new Set(sources.flatMap(({ roleArn }) => roleArn ?? []))];
   return [...readStatements(own, rdsMetadata), roleArns.length > 0 ? allow("sts:AssumeRole", roleArns) : []];
 }
@@ -35,8 +42,18 @@ export function sourceEvents(sources: CollectorSource[], ownLogGroup: pulumi.Inp
     // Each run writes to its own log, which the next would then have to collect.
     const groups = pulumi
       .all([pulumi.output(toSelector(groupsOf(source))), ownLogGroup])
-      .apply(([{ names, search }, own]) => ({ names, search: search && { ...search, exclude: [...search.exclude, own] } }));
-    const reading = { roleArn, externalId, sessionName, groups, logStreamPrefix, targets: toStreamTargets(source.targets) };
+      .apply(([{ names, search }, own]) => ({
+        names,
+        search: search && { ...search, exclude: [...search.exclude, own] },
+      }));
+    const reading = {
+      roleArn,
+      externalId,
+      sessionName,
+      groups,
+      logStreamPrefix,
+      targets: toStreamTargets(source.targets),
+    };
     regions.forEach((region, position) => {
       const key = placesOf(source)[position] ?? `${index}-${region ?? "home"}`;
       events[key] = { collectFrom: { accountId, region: region ?? here.region, ...reading } };

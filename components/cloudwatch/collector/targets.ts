@@ -63,7 +63,8 @@ function checkStreams(streams: string[]): Mistake[] {
   const refuse = (problem: string, remedy: string) => [{ path: "streams", value: streams, problem, remedy }];
   const [first = "", ...others] = streams;
   if (others.includes("NOT")) return refuse("has NOT after the start", "Put NOT and its names in a second target.");
-  if (streams.includes("ALL") && others.length > 0) return refuse("has ALL among others", "Write [ALL], or only names.");
+  if (streams.includes("ALL") && others.length > 0)
+    return refuse("has ALL among others", "Write [ALL], or only names.");
   if (first === "NOT" && others.length === 0) return refuse("leaves out nothing", "List names after NOT.");
   // Read as a stream's name, it would match nothing, and nothing would say so.
   if (/^(all|not)$/i.test(first) && first !== first.toUpperCase()) {

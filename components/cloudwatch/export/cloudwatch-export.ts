@@ -72,8 +72,9 @@ export class CloudWatchExport extends pulumi.ComponentResource {
     this.signals = functionSignals({
       pipeline,
       function: this.function,
-      everyMinutes: cadence.everyMinutes,
-      lagSeconds: Math.max(6, timing.windowHours) * 3600,
+      // A failed task is retried hourly, and a busy run reports only when it ends.
+      everyMinutes: 60,
+      lagSeconds: (timing.windowHours === 1 ? 6 : 12) * 3600,
       silenceHours: args.silenceHours,
       quietHours: 2 * timing.windowHours,
     }).filter((signal) => !(args.endTime && signal.name === "silent"));
