@@ -10,7 +10,7 @@ import { BUFFER_FOLDER, METADATA_KEYS, type RouterSettings } from "./router-sett
 export function fluentBitRouterConfig(targets: AgentTargets, settings: RouterSettings): string {
   const { cloudWatch, bucket, firehose, loki } = targets;
   // Containers may also send records with tags of their own, to port 24224.
-  const all = { matchRegex: "^(?!firelens-healthcheck$)", bufferMb: settings.bufferMb };
+  const all = { matchRegex: "^(?!firelens-healthcheck$).+", bufferMb: settings.bufferMb };
   const logKey = settings.plainLines ? "log" : undefined;
   return renderClassic({
     service: {
