@@ -22,6 +22,18 @@ export interface PolicyConfig {
    * @default ["prod", "prod-*", "*-prod", "production", "production-*", "*-production"]
    */
   productionStacks?: string[];
+  /**
+   * The most that the stack may cost a month, in US dollars, by the estimate.
+   * @fractional
+   * @minimum 0
+   * @default no limit
+   */
+  monthlyBudget?: number;
+  /**
+   * Prices that replace those of the price table, by name.
+   * @fractional
+   */
+  prices?: Record<string, number>;
 }
 
 /** The numbers that rules compare with. */

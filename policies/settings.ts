@@ -1,5 +1,6 @@
 import { closest } from "fastest-levenshtein";
 import type { PolicyConfig, PolicyExemption, PolicyLevel, PolicyThresholds } from "./config";
+import { DEFAULT_PRICES } from "./cost/prices";
 import { globMatches } from "./iam/match";
 import type { Resource } from "./resource";
 import type { Rule } from "./rule";
@@ -65,6 +66,15 @@ export function mistakesIn(config: PolicyConfig, rules: Rule[]): ConfigMistake[]
     const remedy = `Say why the rule does not apply, in at least ${MIN_REASON_LENGTH} characters.`;
     mistakes.push({ path: `exemptions[${index}].reason`, value: reason, problem: "is not a reason", remedy });
   });
+  for (const [name, price] of Object.entries(config.prices ?? {})) {
+    const path = `prices.${name}`;
+    if (!Object.hasOwn(DEFAULT_PRICES, name)) {
+      const remedy = `Did you mean "${closest(name.slice(0, 100), Object.keys(DEFAULT_PRICES))}"?`;
+      mistakes.push({ path, problem: "is not in the price table", remedy });
+    } else if (!(price >= 0)) {
+      mistakes.push({ path, value: price, problem: "is not a price", remedy: "Use 0 or more." });
+    }
+  }
   const { minRetentionDays, maxRetentionDays: value } = settingsOf(config).thresholds;
   if (value < minRetentionDays) {
     const remedy = `Make it at least ${minRetentionDays}.`;
