@@ -1,4 +1,5 @@
-import { readFileSync, statSync } from "node:fs";
+import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
 import { BadInput } from "./bad-input";
 
 /** Reads a user's file as UTF-8 or UTF-16, with or without a byte-order mark. */
@@ -36,4 +37,15 @@ function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
   return "utf-8";
+}
+
+/** Writes what a command produced, but never over the file that it read. */
+export function writeOutput(file: string, text: string, input: string): void {
+  if (path.resolve(file) === path.resolve(input)) throw new BadInput(`Writing ${file} would overwrite the input.`);
+  try {
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, `${text}\n`);
+  } catch (error) {
+    throw new BadInput(`Cannot write ${file}: ${(error as Error).message}`);
+  }
 }

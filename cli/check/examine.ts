@@ -1,6 +1,8 @@
 import { OptionsError, suggestion, under } from "../../components/shared/options";
 import { judge, type Judgement, type PolicyConfig, type Resource, RULES } from "../../policies";
 import { PolicyPreset } from "../../policies/config";
+import { type CostEstimate, estimateCost } from "../../policies/cost/estimate";
+import { Graph } from "../../policies/graph";
 import { mistakesIn } from "../../policies/settings";
 import type { StackConfig } from "../../stacks/config";
 import { deployFromConfig, planStack } from "../../stacks/program";
@@ -34,36 +36,49 @@ export interface Examination extends Judgement {
   /** The stack's config. Exported state has none. */
   config?: StackConfig;
   policy: PolicyConfig;
+  cost: CostEstimate;
 }
-
-type Reading = Pick<Examination, "file" | "stack" | "state" | "config">;
 
 export const DEFAULT_STACK = "dev";
 
 /** Evaluates a stack file, or reads exported state, and judges it. Throws `BadInput` or `OptionsError` on bad input. */
 export async function examine(subject: Subject): Promise<Examination> {
-  const given = (["stack", "config", "state"] as const).filter((option) => subject[option] !== undefined);
-  if (given.length > 1) throw new BadInput(`Give only one of ${given.map((option) => `--${option}`).join(" and ")}.`);
-  const preset = Object.values(PolicyPreset).find((name) => name === subject.preset);
-  if (subject.preset !== undefined && !preset) {
-    throw new BadInput(
-      `"${subject.preset}" is not a preset. ${suggestion(subject.preset, Object.values(PolicyPreset))}`,
-    );
-  }
-  const override = subject.policyConfig === undefined ? undefined : readPolicyFile(subject.policyConfig);
-  const read: Reading = subject.state === undefined ? await evaluateStack(subject) : readStateFile(subject.state);
-
-  const own = read.config?.policy as PolicyConfig | undefined;
-  const policy = { ...(override ?? own), ...(preset && { preset }) };
+  const read = subject.state === undefined ? await evaluateStack(subject) : readState(subject, subject.state);
   const resources = read.state.map(toResource);
-  return { ...read, resources, policy, ...judge(resources, policy) };
+  const judgement = judge(resources, read.policy);
+  return { ...read, resources, ...judgement, cost: estimateCost(new Graph(resources), judgement.flows, read.policy) };
 }
 
-async function evaluateStack({ stack = DEFAULT_STACK, config: path }: Subject) {
-  const file = path ?? findStackFile(stack);
+/** Finds, reads and validates the subject's stack file, without running the program. */
+export async function readSubjectFile(subject: Subject) {
+  const withOverrides = readOverrides(subject);
+  const file = subject.config ?? findStackFile(subject.stack ?? DEFAULT_STACK);
   const stackFile = readStackFile(file);
   const { config } = await planStack(stackFile);
-  const mistakes = under("logflume:policy", mistakesIn((config.policy ?? {}) as PolicyConfig, RULES));
+  const own = (config.policy ?? {}) as PolicyConfig;
+  const mistakes = under("logflume:policy", mistakesIn(own, RULES));
   if (mistakes.length > 0) throw new OptionsError("The stack config", mistakes);
-  return { file, stack: stackFile.stack, config, state: await evaluate(deployFromConfig, stackFile) };
+  return { file, stackFile, config, policy: withOverrides(own) };
+}
+
+async function evaluateStack(subject: Subject) {
+  const { stackFile, ...read } = await readSubjectFile(subject);
+  return { ...read, stack: stackFile.stack, state: await evaluate(deployFromConfig, stackFile) };
+}
+
+function readState(subject: Subject, file: string) {
+  return { policy: readOverrides(subject)({}), ...readStateFile(file) };
+}
+
+/** Checks the command's options, and returns what they make of a stack's own policy settings. */
+function readOverrides(subject: Subject): (own: PolicyConfig) => PolicyConfig {
+  const given = (["stack", "config", "state"] as const).filter((option) => subject[option] !== undefined);
+  if (given.length > 1) throw new BadInput(`Give only one of ${given.map((option) => `--${option}`).join(" and ")}.`);
+  const presets = Object.values(PolicyPreset);
+  const preset = presets.find((name) => name === subject.preset);
+  if (subject.preset !== undefined && !preset) {
+    throw new BadInput(`"${subject.preset}" is not a preset. ${suggestion(subject.preset, presets)}`);
+  }
+  const replacement = subject.policyConfig === undefined ? undefined : readPolicyFile(subject.policyConfig);
+  return (own) => ({ ...(replacement ?? own), ...(preset && { preset }) });
 }

@@ -1,7 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import path from "node:path";
-import { RunError } from "@pulumi/pulumi";
-import { BadInput } from "../bad-input";
+import { writeOutput } from "../text-file";
 import { type Examination, examine, type Subject } from "./examine";
 import { toJson, toText } from "./print";
 import { toSarif } from "./sarif";
@@ -15,18 +12,12 @@ export interface CheckOptions extends Subject {
   sarif?: string;
 }
 
-/** Runs `logflume check`, and returns its exit status: 0 passes, 1 a mandatory violation, 2 bad input. */
+/** Runs `logflume check`, and returns its exit status: 0 passes, 1 a mandatory violation. Bad input throws. */
 export async function runCheck(options: CheckOptions): Promise<number> {
-  try {
-    const examination = await keepingStdoutClean(() => examine(options));
-    if (options.sarif !== undefined) writeSarif(options.sarif, examination);
-    console.log(options.json ? JSON.stringify(toJson(examination), undefined, 2) : toText(examination));
-    return examination.violations.some(({ level }) => level === "mandatory") ? 1 : 0;
-  } catch (error) {
-    if (!(error instanceof BadInput) && !RunError.isInstance(error)) throw error;
-    console.error(error.message);
-    return 2;
-  }
+  const examination = await keepingStdoutClean(() => examine(options));
+  if (options.sarif !== undefined) writeSarif(options.sarif, examination);
+  console.log(options.json ? JSON.stringify(toJson(examination), undefined, 2) : toText(examination));
+  return examination.violations.some(({ level }) => level === "mandatory") ? 1 : 0;
 }
 
 /** With no engine, the SDK prints a program's log messages on standard output. */
@@ -41,12 +32,6 @@ async function keepingStdoutClean<T>(work: () => Promise<T>): Promise<T> {
 }
 
 function writeSarif(file: string, examination: Examination): void {
-  if (path.resolve(file) === path.resolve(examination.file)) throw new BadInput(`--sarif would overwrite ${file}.`);
-  const text = JSON.stringify(toSarif(examination, sourceLines(examination)), undefined, 2);
-  try {
-    mkdirSync(path.dirname(file), { recursive: true });
-    writeFileSync(file, `${text}\n`);
-  } catch (error) {
-    throw new BadInput(`Cannot write ${file}: ${(error as Error).message}`);
-  }
+  const sarif = toSarif(examination, sourceLines(examination));
+  writeOutput(file, JSON.stringify(sarif, undefined, 2), examination.file);
 }

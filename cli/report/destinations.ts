@@ -4,6 +4,7 @@ import { authorizerOf } from "../../policies/flows/hops";
 import { logGroupArn } from "../../policies/flows/log-group-hops";
 import type { Graph } from "../../policies/graph";
 import { coversAction } from "../../policies/iam/statements";
+import { NO } from "../../policies/iam/truth";
 import { targetOf } from "../../policies/iam/resource-policies";
 import { type Resource, UNKNOWN } from "../../policies/resource";
 import { prefixOf, type Retention, retentionOf } from "../../policies/retention";
@@ -30,9 +31,18 @@ export function destinationsOf(graph: Graph, flows: Flow[]): Destination[] {
     const flow = arriving[0]!;
     const end = graph.get(flow.toUrn);
     const guarded = end && guardedBy(graph, end, flow);
-    const known = { name: flow.to, account: flow.toAccount, isInStack: Boolean(end), retention: retentionOf(graph, flow) };
+    const known = {
+      name: flow.to,
+      account: flow.toAccount,
+      isInStack: Boolean(end),
+      retention: retentionOf(graph, flow),
+    };
     if (!guarded) return { ...known, writers: [...new Set(arriving.map(({ from }) => from))], readers: [] };
-    return { ...known, writers: whoMay(graph, guarded.write, guarded.arn), readers: whoMay(graph, guarded.read, guarded.arn) };
+    return {
+      ...known,
+      writers: whoMay(graph, guarded.write, guarded.arn),
+      readers: whoMay(graph, guarded.read, guarded.arn),
+    };
   });
 }
 
@@ -42,7 +52,11 @@ function guardedBy(graph: Graph, end: Resource, flow: Flow): Guarded | undefined
     return { arn: `${graph.arnOf(end)}/${prefix}${UNKNOWN}`, write: "s3:PutObject", read: "s3:GetObject" };
   }
   if (!LOG_GROUP.includes(end.type)) return undefined;
-  return { arn: `${logGroupArn(graph, end)}:log-stream:${UNKNOWN}`, write: "logs:PutLogEvents", read: "logs:FilterLogEvents" };
+  return {
+    arn: `${logGroupArn(graph, end)}:log-stream:${UNKNOWN}`,
+    write: "logs:PutLogEvents",
+    read: "logs:FilterLogEvents",
+  };
 }
 
 /** The stack's roles that IAM would allow, and whoever else the resource's own policy names. */
@@ -57,14 +71,18 @@ function whoMay(graph: Graph, action: string, resource: string): string[] {
 
   const statements = targetOf(graph, resource, action).policies.flatMap((policy) => policy.statements);
   const granting = statements.filter(
-    (one) => one.effect === "Allow" && coversAction(one, action) !== false && overlaps(one.resources, resource),
+    (one) => one.effect === "Allow" && coversAction(one, action) !== NO && overlaps(one.resources, resource),
   );
   const others = granting.flatMap(({ principals = {}, conditions }) => {
     const named = conditions.find(({ key }) => key.toLowerCase() === "aws:principalarn")?.values;
     if (named) return named.filter((arn) => !roleArns.includes(arn));
     const terms = conditions.map(({ operator, key, values }) => `${key} ${operator} ${values.join(" or ")}`);
-    const listed = Object.values(principals).flat().filter((one) => !roleArns.includes(one));
-    return listed.map((one) => (one === "*" ? "anyone" : one) + (terms.length > 0 ? `, if ${terms.join(" and ")}` : ""));
+    const listed = Object.values(principals)
+      .flat()
+      .filter((one) => !roleArns.includes(one));
+    return listed.map(
+      (one) => (one === "*" ? "anyone" : one) + (terms.length > 0 ? `, if ${terms.join(" and ")}` : ""),
+    );
   });
   return [...new Set([...roles, ...others])];
 }
@@ -72,6 +90,8 @@ function whoMay(graph: Graph, action: string, resource: string): string[] {
 /** Whether any of the patterns could match a key under the resource's prefix. */
 function overlaps(patterns: string[] | undefined, resource: string): boolean {
   const [fixed = ""] = resource.split(UNKNOWN);
-  const starts = patterns?.filter((pattern) => pattern.includes("/") || pattern.includes("*")).map((pattern) => pattern.split(/[*?]/)[0] ?? "");
+  const starts = patterns
+    ?.filter((pattern) => pattern.includes("/") || pattern.includes("*"))
+    .map((pattern) => pattern.split(/[*?]/)[0] ?? "");
   return starts?.some((start) => start.startsWith(fixed) || fixed.startsWith(start)) ?? true;
 }

@@ -32,10 +32,12 @@ export function diagram(flows: Flow[]): Markup {
       }
     }
     const height = BAND.title + Math.max(rows.from, rows.to) * BOX.pitch + BAND.padding / 2;
-    shapes.push(html`<g class="account">
-      <rect x="0.5" y="${y + 0.5}" width="${WIDTH - 1}" height="${height}" rx="8" />
-      <text x="${BAND.padding}" y="${y + 22}">${account}</text>${boxes}
-    </g>`);
+    shapes.push(
+      html`<g class="account">
+        <rect x="0.5" y="${y + 0.5}" width="${WIDTH - 1}" height="${height}" rx="8" />
+        <text x="${BAND.padding}" y="${y + 22}">${account}</text>${boxes}
+      </g>`,
+    );
     y += height + BAND.gap;
   }
   const arrows = flows.map((flow) => arrow(flow, tops.get(keyOf(flow, "from")) ?? 0, tops.get(keyOf(flow, "to")) ?? 0));

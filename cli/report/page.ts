@@ -22,18 +22,30 @@ export function renderPage(examination: Examination): string {
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'" />
         <title>Logs of ${stack}</title>
-        <style>${STYLE}</style>
+        <style>
+          ${STYLE}
+        </style>
       </head>
       <body>
         <h1>Logs of ${stack}</h1>
         ${summary(examination)}
         <section id="flows">
           <h2>Flows</h2>
-          ${logs.length > 0 ? diagram(logs) : html`<p>No log flows were found.</p>`} ${flows.length > 0 && flowTable(flows)}
+          ${logs.length > 0 ? diagram(logs) : html`<p>No log flows were found.</p>`}
+          ${flows.length > 0 && flowTable(flows)}
         </section>
-        <section id="violations"><h2>Violations</h2>${violations(examination)}</section>
-        <section id="destinations"><h2>Destinations</h2>${destinations(destinationsOf(new Graph(resources), logs))}</section>
-        <section id="cost"><h2>Monthly cost</h2>${costs(cost)}</section>
+        <section id="violations">
+          <h2>Violations</h2>
+          ${violations(examination)}
+        </section>
+        <section id="destinations">
+          <h2>Destinations</h2>
+          ${destinations(destinationsOf(new Graph(resources), logs))}
+        </section>
+        <section id="cost">
+          <h2>Monthly cost</h2>
+          ${costs(cost)}
+        </section>
       </body>
     </html>`.text;
 }
@@ -64,8 +76,18 @@ function violations({ violations: found, exempted }: Examination): Markup {
   const rows = [
     ...found
       .toSorted((a, b) => b.level.localeCompare(a.level))
-      .map(({ level, rule, urn, message, remedy }) => [html`<b class="${level}">${level}</b>`, rule, describe(urn), list([message, remedy])]),
-    ...exempted.map(({ rule, urn, message, reason }) => [html`<b>exempted</b>`, rule, describe(urn), list([message, reason])]),
+      .map(({ level, rule, urn, message, remedy }) => [
+        html`<b class="${level}">${level}</b>`,
+        rule,
+        describe(urn),
+        list([message, remedy]),
+      ]),
+    ...exempted.map(({ rule, urn, message, reason }) => [
+      html`<b>exempted</b>`,
+      rule,
+      describe(urn),
+      list([message, reason]),
+    ]),
   ];
   return rows.length > 0 ? table(["Level", "Rule", "Resource", "What to do"], rows) : html`<p>None.</p>`;
 }
@@ -94,6 +116,10 @@ function costs(cost: CostEstimate): Markup {
   const total = [html`<b>Total</b>`, "", html`<b>${money(cost.monthly)}</b>`];
   const savings = cost.savings.map(({ monthly, advice }) => `About ${money(monthly)} less: ${advice}`);
   return html`${table(["Service", "For", "A month"], [...rows, total])}
-    ${savings.length > 0 && html`<h3>Cheaper routes</h3>${list(savings)}`}
+    ${
+      savings.length > 0 &&
+      html`<h3>Cheaper routes</h3>
+        ${list(savings)}`
+    }
     <p class="note">${caveatsOf(cost).join(" ")}</p>`;
 }

@@ -10,10 +10,14 @@ import { readSubjectFile, type Subject } from "../check/examine";
 import { flowLines, printable } from "../check/print";
 import { toResource } from "../state";
 import { cacheFolder } from "../tool-cache";
+import { sandboxEnvironment } from "./project";
 import { Sandbox } from "./sandbox";
 import { deployedLines, realCommands, retainedLines } from "./summary";
 
 const OPERATIONS = ["preview", "up", "destroy"] as const;
+
+/** The engine reports each step twice, and here the second report follows at once. */
+const STEP_STARTED = /^.* (creating|updating|deleting) \(0s\) ?\n/gm;
 
 /** Runs `logflume sandbox`, and returns its exit status. */
 export async function runSandbox(asked: string | undefined, subject: Subject): Promise<number> {
@@ -31,12 +35,14 @@ export async function runSandbox(asked: string | undefined, subject: Subject): P
     `It uses no AWS account, and keeps its state in ${folder}.`,
   ]);
 
+  // The Automation API asks the engine for its version with this process's own variables.
+  Object.assign(process.env, sandboxEnvironment(folder));
   const sandbox = await Sandbox.open({
     folder,
     file: stackFile,
     program: deployFromConfig,
     packConfig: { [SETTINGS_POLICY]: policy },
-    onOutput: (output) => process.stdout.write(output),
+    onOutput: (output) => process.stdout.write(output.replace(STEP_STARTED, "")),
   });
   try {
     await sandbox[operation]();

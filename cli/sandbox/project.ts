@@ -4,12 +4,18 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { builtFile } from "../../components/shared/package-files";
 
-const STAND_IN_PACKAGES = ["aws", "awsx", "eks", "kubernetes", "random"];
+const STAND_IN_PACKAGES = ["aws", "awsx", "eks", "kubernetes"];
 
-function writeLauncher(file: string, script: string): string {
-  const quoted = (text: string) => `'${text.replaceAll("'", `'\\''`)}'`;
+/** One word for a POSIX shell. */
+export function quoted(text: string): string {
+  return `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+function writeLauncher(file: string, ...command: string[]): string {
   mkdirSync(path.dirname(file), { recursive: true });
-  writeFileSync(file, `#!/bin/sh\nexec ${quoted(process.execPath)} ${quoted(script)} "$@"\n`, { mode: 0o755 });
+  writeFileSync(file, `#!/bin/sh\nexec ${[process.execPath, ...command].map(quoted).join(" ")} "$@"\n`, {
+    mode: 0o755,
+  });
   return file;
 }
 
@@ -17,7 +23,7 @@ function writeLauncher(file: string, script: string): string {
 export function writeStandInProviders(folder: string) {
   const providers = STAND_IN_PACKAGES.map((name) => {
     const file = path.join(folder, "plugins", name, `pulumi-resource-${name}`);
-    return { name, path: path.dirname(writeLauncher(file, builtFile("cli/sandbox/provider.js"))) };
+    return { name, path: path.dirname(writeLauncher(file, builtFile("cli/sandbox/provider.js"), name)) };
   });
   return { providers };
 }

@@ -1,5 +1,6 @@
 // A resource provider that creates nothing. The engine starts one process of it for each provider in the program.
 // The SDK's provider server drops the provider's config, which decides account and region, so this speaks gRPC itself.
+import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import * as grpc from "@grpc/grpc-js";
 import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
@@ -20,6 +21,12 @@ let place = placeOf({});
 const read = (struct: Struct | undefined): Properties => struct?.toJavaScript() ?? {};
 const write = (properties: Properties) => Struct.fromJavaScript(JSON.parse(JSON.stringify(properties)));
 const hasUnknowns = (properties: Properties) => JSON.stringify(properties).includes(UNKNOWN);
+
+/** The engine warns of a provider that is older than the program's SDK. */
+function sdkVersion(): string {
+  const manifest = require.resolve(`@pulumi/${process.argv[2]}/package.json`);
+  return JSON.parse(readFileSync(manifest, "utf8")).version;
+}
 
 function configure(request: rpc.ConfigureRequest) {
   place = placeOf(plain(read(request.getArgs())));
@@ -92,7 +99,7 @@ async function construct(request: rpc.ConstructRequest) {
 }
 
 const METHODS = {
-  getPluginInfo: () => new PluginInfo(),
+  getPluginInfo: () => new PluginInfo().setVersion(sdkVersion()),
   check: (request: rpc.CheckRequest) => new rpc.CheckResponse().setInputs(request.getNews()),
   cancel: () => new Empty(),
   configure,

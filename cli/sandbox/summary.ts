@@ -22,7 +22,10 @@ export function deployedLines(resources: Resource[]): string[] {
 
 export function retainedLines(entries: LedgerEntry[]): string[] {
   if (entries.length === 0) return ["A real destroy would leave nothing behind."];
-  return ["A real destroy would leave these in place", ...entries.map(({ urn, id }) => `  ${kindOf(typeOfUrn(urn))} ${id}`)];
+  return [
+    "A real destroy would leave these in place",
+    ...entries.map(({ urn, id }) => `  ${kindOf(typeOfUrn(urn))} ${id}`),
+  ];
 }
 
 export function realCommands(file: string, stack: string): string[] {
