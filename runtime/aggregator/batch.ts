@@ -20,9 +20,7 @@ const SEPARATOR = ",\n";
 /** More than an entry's timestamp, metadata and punctuation. */
 const ENTRY_OVERHEAD = 128;
 const LONGEST_ESCAPE = "\\u0000".length;
-const ESCAPES = Array.from({ length: 128 }, (_, byte) => JSON.stringify(String.fromCharCode(byte)).slice(1, -1));
-// Bytes above 127 go as they are, valid UTF-8 or not: Loki's parser does not look at them.
-const NEEDS_ESCAPE = Uint8Array.from({ length: 256 }, (_, byte) => Number((ESCAPES[byte]?.length ?? 1) > 1));
+const CONTROL_ESCAPES = Array.from({ length: 32 }, (_, byte) => JSON.stringify(String.fromCharCode(byte)).slice(1, -1));
 
 function writeAscii(target: Buffer, at: number, text: string): number {
   for (let index = 0; index < text.length; index++) target[at++] = text.charCodeAt(index);
@@ -38,11 +36,18 @@ function writeDigits(target: Buffer, at: number, value: number, digits: number):
   return at + digits;
 }
 
+/** Bytes above 127 go as they are, valid UTF-8 or not: Loki's parser does not look at them. */
 function writeEscaped(target: Buffer, at: number, { bytes, start, end }: Line): number {
+  const quote = 0x22;
+  const backslash = 0x5c;
   for (let index = start; index < end; index++) {
     const byte = bytes[index]!;
-    if (NEEDS_ESCAPE[byte] === 0) target[at++] = byte;
-    else at = writeAscii(target, at, ESCAPES[byte]!);
+    if (byte < 0x20) {
+      at = writeAscii(target, at, CONTROL_ESCAPES[byte]!);
+      continue;
+    }
+    if (byte === quote || byte === backslash) target[at++] = backslash;
+    target[at++] = byte;
   }
   return at;
 }
@@ -55,16 +60,23 @@ export class Batch {
   openedAt = 0;
   /** What to do once this batch and all before it are dealt with. A later step replaces one with the same key. */
   readonly afterwards = new Map<string, () => void>();
-  private readonly json: Buffer;
+  private readonly usual: Buffer;
+  private json: Buffer;
   private readonly ranges = new Map<Stream, { start: number; end: number }[]>();
   private latest?: { stream: Stream; start: number; end: number };
 
-  constructor(maxBytes: number, maxLineBytes: number) {
-    // Room for the worst last line. Pages that are never written take no memory.
-    this.json = Buffer.allocUnsafeSlow(maxBytes + maxLineBytes * LONGEST_ESCAPE + ENTRY_OVERHEAD);
+  constructor(maxBytes: number) {
+    // The line that fills a batch goes over its size.
+    this.json = this.usual = Buffer.allocUnsafeSlow(maxBytes + (maxBytes >> 3));
   }
 
   add(stream: Stream, line: Line): void {
+    const worstCase = this.size + (line.end - line.start) * LONGEST_ESCAPE + ENTRY_OVERHEAD;
+    if (worstCase > this.json.length) {
+      const larger = Buffer.allocUnsafeSlow(worstCase + this.usual.length);
+      this.json.copy(larger, 0, 0, this.size);
+      this.json = larger;
+    }
     const { json } = this;
     let at = writeAscii(json, this.size, '["');
     at = writeDigits(json, at, line.seconds, 10);
@@ -91,6 +103,7 @@ export class Batch {
 
   clear(): void {
     this.size = this.lines = this.openedAt = 0;
+    this.json = this.usual;
     this.afterwards.clear();
     this.ranges.clear();
     this.latest = undefined;

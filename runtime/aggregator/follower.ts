@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Stream } from "./batch";
 import { hasStatus, type KubeApi } from "./kube";
-import { LineReader, type Position } from "./lines";
-import { openLogAt, readChunks, startOfFile } from "./log-read";
+import { LineReader, type Position, samePlace } from "./lines";
+import { readLog } from "./log-read";
 import type { Outbox } from "./outbox";
 import { type Pod, type Run, runsOf } from "./pods";
 import type { Positions } from "./positions";
 import { type GapReason, reportError, reportGap } from "./report";
+import { RotationWatch } from "./rotation";
 import type { AggregatorSettings } from "./settings";
 import { backoffMs, Bell } from "./waiting";
 
@@ -19,9 +20,8 @@ export interface FollowerContext {
 
 /** How far the API server's view of a pod may lag behind the kubelet's. */
 const STATUS_LAG_MS = 1000;
-/** The kubelet looks this often for logs to rotate. */
-const ROTATION_PERIOD_MS = 10_000;
-const LONG_PAUSE_MS = 1000;
+/** A read that lasted this long was healthy, even with nothing in it. */
+const HEALTHY_READ_MS = 10_000;
 /** An ended run is given up after this many answers in a row that its log is not there. */
 const REFUSALS = 6;
 
@@ -38,8 +38,6 @@ export async function getPod(api: KubeApi, name: string): Promise<Pod | undefine
   }
 }
 
-const samePlace = (a: Position, b: Position) => a.seconds === b.seconds && a.nanos === b.nanos && a.count === b.count;
-
 /** Reads the log of one run of a container to its end, through as many requests as that takes. */
 export class Follower {
   private readonly changed = new Bell();
@@ -51,8 +49,7 @@ export class Follower {
   /** The last read, if it reached the end of the log and nothing has gone wrong since. */
   private lastFullRead?: { reader: LineReader; afterExit: boolean };
   private refusals = 0;
-  private reportedRotationAt?: Position;
-  private probe = { at: 0, fileStart: "" };
+  private readonly rotations: RotationWatch;
 
   constructor(
     private readonly context: FollowerContext,
@@ -62,6 +59,7 @@ export class Follower {
     private position: Position,
   ) {
     this.ending = run.ended;
+    this.rotations = new RotationWatch(context.api, (after) => this.reportGap("rotation", after));
   }
 
   /** The time that the lines still to come are no older than, in milliseconds. */
@@ -96,16 +94,21 @@ export class Follower {
       await this.read(run);
       const progressed = !samePlace(position, this.position);
       // A proxy can end a response early and still properly, so the end counts once two reads agree on it.
-      if (before?.afterExit && this.lastFullRead && this.lastFullRead !== before && !progressed) break;
+      const latest = this.lastFullRead;
+      const agrees = !progressed && latest !== before && latest?.reader.leftOver === before?.reader.leftOver;
+      if (before?.afterExit && agrees) {
+        latest?.reader.flush();
+        return true;
+      }
       if (run.ended && this.refusals >= REFUSALS) this.lose("unavailable");
-      idle = progressed || run !== this.run || Date.now() - began > ROTATION_PERIOD_MS ? 0 : idle + 1;
+      idle = progressed || run !== this.run || Date.now() - began > HEALTHY_READ_MS ? 0 : idle + 1;
       if (!this.gone && !this.stopped) await this.changed.wait(backoffMs(idle));
     }
     if (this.stopped) return false;
+    // No time was left for a second read. One that ended with the container is taken as whole, unless in mid-line.
     const last = this.lastFullRead;
-    const complete = last && (last.afterExit || (this.ending && this.gone === "deleted"));
-    last?.reader.flush();
-    if (this.gone && !complete) this.reportGap(this.gone);
+    const endedWithIt = last && (last.afterExit || (this.ending && this.gone === "deleted"));
+    if (this.gone && (!endedWithIt || last.reader.leftOver > 0)) this.reportGap(this.gone);
     return true;
   }
 
@@ -121,19 +124,21 @@ export class Follower {
     const checkRun = async () => {
       trusted = await this.isStillServedAs(run);
       if (!trusted) return request.abort();
-      if (from.count > 0) this.reportRotation(from);
+      if (from.count > 0) this.rotations.report(from);
       this.advance(reader.position);
+    };
+
+    const take = (bytes: Buffer, pausedMs: number) => {
+      if (this.stopped) return;
+      reader.feed(bytes);
+      this.rotations.checkIfBehind(run, reader.position, pausedMs);
+      if (trusted || reader.anchored) this.advance(reader.position);
+      else if (reader.hasRead) check ??= checkRun();
     };
 
     let whole: boolean;
     try {
-      whole = await readChunks(await openLogAt(api, run, from, request.signal), async (chunk) => {
-        while (outbox.full) await this.pause(run, reader);
-        if (this.stopped) return;
-        reader.feed(chunk);
-        if (trusted || reader.anchored) this.advance(reader.position);
-        else if (reader.hasRead) check ??= checkRun();
-      });
+      whole = await readLog(api, { run, from, gate: outbox.gate, signal: request.signal, take });
     } catch (error) {
       if (hasStatus(error, 400, 404)) this.refuse(error);
       else if (!this.stopped) this.fail(error);
@@ -141,6 +146,7 @@ export class Follower {
     }
 
     reader.close();
+    if (reader.endedShort) whole = false;
     if (whole && !reader.anchored && reader.complaint === undefined) check ??= checkRun();
     await check;
     if (reader.complaint !== undefined) {
@@ -176,32 +182,6 @@ export class Follower {
     if (!pod) return true;
     const served = runsOf(pod).filter((run) => run.container === asked.container);
     return (asked.previous ? served.find((run) => run.previous) : served.at(-1))?.key === asked.key;
-  }
-
-  /** A paused stream drains its old file and then jumps to the newest, with no sign of any that lay between. */
-  private async pause(run: Run, reader: LineReader): Promise<void> {
-    const began = Date.now();
-    await this.context.outbox.room();
-    const now = Date.now();
-    if (now - began < LONG_PAUSE_MS || now - this.probe.at < ROTATION_PERIOD_MS || run.ended) return;
-    this.probe.at = now;
-    const at = { ...reader.position };
-    // Not awaited: the stream has its turn now. A failure only leaves a possible gap unreported.
-    startOfFile(this.context.api, run).then(
-      (start) => {
-        if (!start || at.count === 0 || (start.seconds - at.seconds || start.nanos - at.nanos) <= 0) return;
-        const fileStart = `${start.seconds}.${start.nanos}`;
-        if (fileStart !== this.probe.fileStart) this.reportRotation(at);
-        this.probe.fileStart = fileStart;
-      },
-      () => {},
-    );
-  }
-
-  private reportRotation(after: Position): void {
-    if (this.reportedRotationAt && samePlace(after, this.reportedRotationAt)) return;
-    this.reportedRotationAt = after;
-    this.reportGap("rotation", after);
   }
 
   private reportGap(reason: GapReason, { seconds, count } = this.position): void {

@@ -6,6 +6,10 @@ export interface Position {
   count: number;
 }
 
+export function samePlace(a: Position, b: Position): boolean {
+  return a.seconds === b.seconds && a.nanos === b.nanos && a.count === b.count;
+}
+
 /** A line, or part of a long one. The reader reuses the object, so a sink copies what it needs. */
 export interface Line {
   bytes: Buffer;
@@ -47,6 +51,7 @@ export class LineReader {
 
   /** The API resumes at whole seconds, so a response starts with lines that were read before. */
   private seeking = true;
+  private sawOlder = false;
   private found = 0;
   private readonly toFind: number;
   private carry = NOTHING;
@@ -66,6 +71,16 @@ export class LineReader {
   /** The response held the line that the position names, so it is the same file and nothing lies between. */
   get anchored(): boolean {
     return this.toFind > 0 && this.found === this.toFind;
+  }
+
+  /** The response held lines from before the position and stopped before it, so it was cut. */
+  get endedShort(): boolean {
+    return this.seeking && this.toFind > 0 && this.sawOlder;
+  }
+
+  /** Bytes after the last newline. */
+  get leftOver(): number {
+    return this.carry.length;
   }
 
   feed(chunk: Buffer): void {
@@ -142,6 +157,7 @@ export class LineReader {
     const { line, position } = this;
     const order = line.seconds - position.seconds || line.nanos - position.nanos;
     if (this.seeking && order <= 0) {
+      this.sawOlder ||= order < 0;
       if (order < 0 && this.found === 0) return false;
       if (this.toFind > 0) {
         this.seeking = ++this.found < this.toFind;

@@ -1,45 +1,76 @@
-import type { IncomingMessage } from "node:http";
 import { text } from "node:stream/consumers";
-import type { KubeApi } from "./kube";
+import type { Gate } from "./gate";
+import { ANSWER_LIMIT_MS, ApiError, type ApiRequest, type KubeApi } from "./kube";
 import { parsePrefix, type Position } from "./lines";
 import type { Run } from "./pods";
+import { ResponseDecoder } from "./response";
 
 /** A stream that is silent for this long is opened afresh: the connection or the kubelet may have stalled. */
 const SILENCE_MS = 180_000;
 
-function openLog(api: KubeApi, { pod, container, previous }: Run, query: object, signal: AbortSignal) {
-  return api.open(`pods/${pod}/log`, { query: { container, previous, timestamps: true, ...query }, signal });
-}
-
-/** Opens a run's log a little before a position. */
-export function openLogAt(api: KubeApi, run: Run, { seconds }: Position, signal: AbortSignal) {
-  // A second early, for lines that come later and are stamped earlier.
-  const sinceTime = seconds > 0 ? new Date((seconds - 1) * 1000).toISOString().replace(".000", "") : undefined;
-  return openLog(api, run, { follow: !run.ended, sinceTime }, signal);
+function logRequest({ pod, container, previous }: Run, query: ApiRequest["query"]) {
+  return { resource: `pods/${pod}/log`, query: { container, previous, timestamps: true, ...query } };
 }
 
 /** The time of the first line in the file that the kubelet serves now. */
 export async function startOfFile(api: KubeApi, run: Run) {
-  return parsePrefix(await text(await openLog(api, run, { limitBytes: 64 }, AbortSignal.timeout(30_000))));
+  const { resource, query } = logRequest(run, { limitBytes: 64 });
+  return parsePrefix(await text(await api.open(resource, { query, signal: AbortSignal.timeout(ANSWER_LIMIT_MS) })));
 }
 
-/** Hands over a response chunk by chunk, and stops reading while `take` is busy. Returns whether it ended properly. */
-export async function readChunks(response: IncomingMessage, take: (chunk: Buffer) => Promise<void>): Promise<boolean> {
-  let busy = false;
-  const silence = setTimeout(() => (busy ? silence.refresh() : response.destroy()), SILENCE_MS);
-  try {
-    for await (const chunk of response) {
-      busy = true;
-      await take(chunk);
-      busy = false;
-      silence.refresh();
-    }
-    return true;
-  } catch {
-    // What arrived before the cut may be the only copy left.
-    for (let chunk; (chunk = response.read());) await take(chunk);
-    return false;
-  } finally {
-    clearTimeout(silence);
-  }
+export interface LogRead {
+  run: Run;
+  from: Position;
+  gate: Gate;
+  signal: AbortSignal;
+  /** The bytes are only valid during the call. `pausedMs` is how long the gate has held them back. */
+  take(bytes: Buffer, pausedMs: number): void;
+}
+
+/** Reads a run's log from a little before a position. Resolves to whether the response ended properly. */
+export function readLog(api: KubeApi, { run, from, gate, signal, take }: LogRead): Promise<boolean> {
+  // A second early, for lines that come later and are stamped earlier.
+  const sinceTime =
+    from.seconds > 0 ? new Date((from.seconds - 1) * 1000).toISOString().replace(".000", "") : undefined;
+  const { resource, query } = logRequest(run, { follow: !run.ended, sinceTime });
+
+  return new Promise((resolve, reject) => {
+    let refusal = "";
+    let failure: unknown;
+    let heard = { at: performance.now(), closedMs: gate.closedMs };
+    const pausedMs = () => gate.closedMs - heard.closedMs;
+    const response = new ResponseDecoder((bytes) => {
+      if (response.status === 200) take(bytes, pausedMs());
+      else refusal = (refusal + bytes.toString()).slice(0, 1000);
+    });
+
+    const socket = api.connect(resource, query, (bytes) => {
+      try {
+        response.feed(bytes);
+      } catch (error) {
+        socket.destroy(error as Error);
+      }
+      heard = { at: performance.now(), closedMs: gate.closedMs };
+      if (response.done) socket.destroy();
+      else gate.join(socket);
+    });
+    const watchdog = setInterval(() => {
+      const silentMs = performance.now() - heard.at - pausedMs();
+      if (silentMs > (response.status ? SILENCE_MS : ANSWER_LIMIT_MS))
+        socket.destroy(new Error("The Kubernetes API did not answer."));
+    }, ANSWER_LIMIT_MS / 2);
+    const abort = () => socket.destroy(new Error("The read was stopped."));
+    signal.addEventListener("abort", abort);
+
+    socket.once("secureConnect", () => gate.join(socket));
+    socket.on("error", (error) => (failure = error));
+    socket.once("close", () => {
+      clearInterval(watchdog);
+      signal.removeEventListener("abort", abort);
+      gate.leave(socket);
+      if (response.status === 200) resolve(response.done || (response.mayEnd && !failure));
+      else if (response.status) reject(new ApiError(response.status, refusal));
+      else reject(failure ?? new Error("The Kubernetes API closed the connection."));
+    });
+  });
 }

@@ -1,10 +1,13 @@
 import { Batch, type Stream } from "./batch";
+import { Gate } from "./gate";
 import type { Line } from "./lines";
 import type { BatchSettings } from "./settings";
 import { Bell } from "./waiting";
 
 /** Gathers lines into batches, and hands them over one at a time, so that each stream stays in order. */
 export class Outbox {
+  /** Closed while the buffer is full. */
+  readonly gate = new Gate();
   private open: Batch;
   /** Full batches, the one being delivered first. */
   private readonly queue: Batch[] = [];
@@ -21,19 +24,10 @@ export class Outbox {
     return this.queue.reduce((sum, batch) => sum + batch.size, this.open.size);
   }
 
-  /** Readers stop while this holds. The kubelet's files are the buffer then. */
-  get full(): boolean {
-    return this.queue.length * this.settings.maxBytes >= this.settings.bufferBytes;
-  }
-
   /** How long the oldest undelivered line has been here. */
   get waitingSeconds(): number {
     const { openedAt } = this.queue[0] ?? this.open;
     return openedAt && (Date.now() - openedAt) / 1000;
-  }
-
-  async room(): Promise<void> {
-    while (this.full) await this.progress.wait();
   }
 
   add(stream: Stream, line: Line): void {
@@ -60,6 +54,7 @@ export class Outbox {
       this.queue.shift();
       batch.clear();
       this.spare.push(batch);
+      if (!this.full) this.gate.open();
       this.progress.ring();
     }
   }
@@ -69,6 +64,11 @@ export class Outbox {
     this.draining = true;
     this.work.ring();
     while (this.queue.length > 0 || this.open.openedAt) await this.progress.wait();
+  }
+
+  /** A batch counts in full, since it takes its memory however little it holds. */
+  private get full(): boolean {
+    return this.queue.length * this.settings.maxBytes >= this.settings.bufferBytes;
   }
 
   private async awaitBatch(): Promise<void> {
@@ -87,10 +87,11 @@ export class Outbox {
   private seal(): void {
     this.queue.push(this.open);
     this.open = this.emptyBatch();
+    if (this.full) this.gate.close();
     this.work.ring();
   }
 
   private emptyBatch(): Batch {
-    return this.spare.pop() ?? new Batch(this.settings.maxBytes, this.settings.maxLineBytes);
+    return this.spare.pop() ?? new Batch(this.settings.maxBytes);
   }
 }

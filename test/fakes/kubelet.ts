@@ -5,6 +5,8 @@ import type { ServerResponse } from "node:http";
 export interface LogLine {
   time: bigint;
   text: string;
+  /** The id of the container's run. */
+  run: string;
   /** As it is served: the timestamp, the text and the newline. */
   bytes: Buffer;
   /** Some response has held all of it. */
@@ -80,8 +82,8 @@ export class FakeContainer {
 
   write(text: string | Buffer, { time = nowNanos(), newline = true } = {}): this {
     const bytes = Buffer.concat([`${timestampOf(time)} `, text, newline ? "\n" : ""].map((part) => Buffer.from(part)));
-    const line = { time, text: text.toString(), bytes, served: false };
     const run = this.runs.at(-1)!;
+    const line = { time, text: text.toString(), run: run.id, bytes, served: false };
     this.written.push(line);
     run.file.push(line);
     run.events.emit("change");
@@ -167,8 +169,6 @@ export class FakePod {
   }
 }
 
-const WRITE_BYTES = 32 * 1024;
-
 /** Pods and their logs, served as a kubelet does: whole seconds to resume at, and only the newest file. */
 export class FakeKubelet {
   readonly pods = new Map<string, FakePod>();
@@ -177,6 +177,8 @@ export class FakeKubelet {
   cut?: () => StreamCut | undefined;
   /** Answer 200 with this text for a log, as a kubelet does once the runtime has removed the container. */
   complaint?: string;
+  /** A backlog is written in pieces of about this size, that of the API server's copy buffer. */
+  writeBytes = 32 * 1024;
   private readonly open = new Set<ServerResponse>();
 
   /** The pod is Pending until a container is started. */
@@ -213,7 +215,7 @@ export class FakeKubelet {
 
     for (let file = run.file, next = 0; response.socket?.writable;) {
       const pieces: Buffer[] = [];
-      for (let size = 0; next < file.length && size < WRITE_BYTES && left > 0; next++) {
+      for (let size = 0; next < file.length && size < this.writeBytes && left > 0; next++) {
         const line = file[next]!;
         if (line.time < since) continue;
         line.served ||= !limit && line.bytes.length <= left;

@@ -108,7 +108,7 @@ export async function dryRunFluentBit(config: string, options: FluentBitRun = {}
   return run(toolPath("fluent-bit"), ["--dry-run", "--config", file], spawn);
 }
 
-function cpuSecondsOf(pid: number): number {
+export function cpuSecondsOf(pid: number): number {
   const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ").at(-1)!.split(" ");
   const [user, system] = [Number(fields[11]), Number(fields[12])];
   return (user + system) / 100;

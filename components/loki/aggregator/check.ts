@@ -6,7 +6,7 @@ import { type Mistake, under } from "../../shared/options";
 import type { NamespaceLogAggregatorOptions } from "./options";
 
 export const APP = "logflume-aggregator";
-export const DEFAULT_BUFFER_MB = 8;
+export const DEFAULT_BUFFER_MB = 4;
 export const DEFAULT_MEMORY_MB = 256;
 
 /** What the process needs beside its buffer. */

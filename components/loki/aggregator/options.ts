@@ -32,7 +32,7 @@ export interface AggregatorBatch {
    * Megabytes held while Loki is slow or down. Past that, reading pauses and the kubelets' files are the buffer.
    * @minimum 1
    * @maximum 1024
-   * @default 8
+   * @default 4
    */
   bufferMb?: number;
   /**

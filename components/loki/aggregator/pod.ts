@@ -59,8 +59,8 @@ export function podSpec(args: NamespaceLogAggregatorArgs, parts: PodParts): k8s.
   const container: k8s.types.input.core.v1.Container = {
     name: "aggregator",
     image: args.image ?? NODE_IMAGE,
-    // A small young generation frees read buffers early. They are most of the garbage, and lie outside the heap.
-    command: ["node", "--max-semi-space-size=2", `${CODE_FOLDER}/${BUNDLE_FILE}`],
+    // V8 would otherwise let the heap grow to a size that suits the node, not the pod.
+    command: ["node", "--optimize-for-size", `${CODE_FOLDER}/${BUNDLE_FILE}`],
     env: [
       { name: "LOGFLUME_SETTINGS", value: settingsOf(args, parts.positions) },
       { name: "MALLOC_ARENA_MAX", value: "2" },

@@ -63,6 +63,14 @@ async function storm(seed: number, { crashes }: { crashes: boolean }) {
   );
   const running = live.filter((container) => container.running).length;
   await scene.until("ended runs to be let go", async () => (await aggregator.metric("containers")) === running);
+  // Of a run that it never got a line from, the aggregator cannot know that any is missing.
+  const hasHole = (container: FakeContainer) =>
+    [...Map.groupBy(container.written, ({ run }) => run).values()].some((lines) => {
+      const lost = new Set(missing(container, lines));
+      return lines.some((line, index) => index > 0 && lost.has(line) && !lost.has(lines[index - 1]!));
+    });
+  const isReported = ({ pod }: FakeContainer) => aggregator.gaps().some((gap) => gap.pod === pod.name);
+  if (!crashes) await scene.until("a report of every hole", () => all.filter(hasHole).every(isReported));
   await aggregator.stop();
 
   const written = new Set(
@@ -77,7 +85,7 @@ async function storm(seed: number, { crashes }: { crashes: boolean }) {
 }
 
 describe.concurrent("the aggregator under seeded faults", () => {
-  it.each([1, 2, 3])("loses no line that was served (seed %i)", async (seed) => {
+  it.each([1, 2, 3])("loses no line that was served, and reports the holes (seed %i)", async (seed) => {
     const { all, missing } = await storm(seed, { crashes: false });
     const lost = all.flatMap((container) => missing(container).filter(({ served }) => served));
     expect(lost.map(({ bytes }) => bytes.toString())).toEqual([]);

@@ -95,7 +95,7 @@ describe("a batch", () => {
   it("is JSON that holds every byte as it was, by stream, whole or entry by entry", () => {
     fc.assert(
       fc.property(fc.array(fc.tuple(fc.nat(1), anyText), { minLength: 1 }), (entries) => {
-        const batch = new Batch(100_000, 200);
+        const batch = new Batch(500);
         entries.forEach(([stream, text], index) => batch.add(streams[stream]!, lineOf(text, index)));
         const expected = [...new Set(entries.map(([stream]) => stream))].map((stream) => ({
           stream: streams[stream]!.labels,
@@ -111,7 +111,7 @@ describe("a batch", () => {
   });
 
   it("has room for a longest line of control characters, and prints it with its origin", () => {
-    const batch = new Batch(1, 1000);
+    const batch = new Batch(1);
     batch.add(streams[0]!, { ...lineOf(Buffer.alloc(1000), 7), sequence: 12_345, part: 678 });
     expect(JSON.parse(asJsonLines(batch.slices()))).toEqual({
       pod: "a",

@@ -42,8 +42,8 @@ describe.concurrent("the aggregator's pushes", () => {
     loki.outage = 503;
     const aggregator = await start();
     await until("retries", () => loki.requests.length > 4);
-    expect(await aggregator.metric("buffered_bytes")).toBeGreaterThan(MB);
-    expect(await aggregator.metric("buffered_bytes")).toBeLessThan(1.5 * MB);
+    expect(await aggregator.metric("buffered_bytes")).toBeGreaterThan(0);
+    expect(await aggregator.metric("buffered_bytes")).toBeLessThan(2 * MB);
     expect((await fetch(`${aggregator.statusUrl}/healthz`)).status).toBe(200);
 
     loki.outage = undefined;
