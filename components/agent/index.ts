@@ -4,3 +4,12 @@ export type {
   CloudWatchDestination,
   FirehoseDestination,
 } from "./destinations";
+export {
+  type AgentExtras,
+  AgentKind,
+  type AgentMultiline,
+  type AgentResources,
+  type AgentSecret,
+  type PodAgentOptions,
+  StackTraceLanguage,
+} from "./kubernetes/options";

@@ -16,10 +16,15 @@ export function joined(...parts: (string | Expanded)[]): Expanded {
   return new Expanded(parts.map((part) => textOf(part, "a value")).join(""));
 }
 
+/** A structure that is written as it is, such as `processors`. Only YAML can hold one. */
+export class Nested {
+  constructor(readonly data: unknown) {}
+}
+
 export type Scalar = string | number | boolean | Expanded;
 
 /** A list repeats its key. An undefined value is left out. */
-export type Section = Record<string, Scalar | Scalar[] | undefined>;
+export type Section = Record<string, Scalar | Scalar[] | Nested | undefined>;
 
 export interface MultilineRule {
   state: string;
@@ -81,6 +86,10 @@ function refusal(where: string, text: string, reason: string | undefined): RunEr
 function settingsOf(section: Section, syntax: Syntax): [string, string[]][] {
   return Object.entries(section).flatMap(([key, given]): [string, string[]][] => {
     if (!SETTING_NAME.test(key)) throw refusal("a setting", key, "is not a setting's name");
+    if (given instanceof Nested) {
+      if (syntax === "yaml") return [[key, []]];
+      throw refusal("a setting", key, "is nested, which takes YAML");
+    }
     const values = [given ?? []].flat().map((value) => textOf(value, key));
     for (const text of values) {
       const reason = whyNotValue(text, syntax);
@@ -98,7 +107,12 @@ const multilineHeader = ({ name, flushMs }: MultilineParser): Section => ({
 
 export function renderYaml(config: FluentBitConfig): string {
   const mapping = (section: Section) =>
-    Object.fromEntries(settingsOf(section, "yaml").map(([key, all]) => [key, all.length > 1 ? all : all[0]]));
+    Object.fromEntries(
+      settingsOf(section, "yaml").map(([key, all]) => {
+        const given = section[key];
+        return [key, given instanceof Nested ? given.data : all.length > 1 ? all : all[0]];
+      }),
+    );
   const list = (sections: Section[] = []) => (sections.length > 0 ? sections.map(mapping) : undefined);
   const multiline = config.multilineParsers?.map((parser) => ({
     ...mapping(multilineHeader(parser)),
@@ -114,6 +128,7 @@ export function renderYaml(config: FluentBitConfig): string {
     defaultStringType: "QUOTE_DOUBLE",
     defaultKeyType: "PLAIN",
     doubleQuotedAsJSON: true,
+    aliasDuplicateObjects: false,
   });
   // JSON leaves these as they are, and libyaml takes them for line breaks or refuses them.
   return text.replace(/[\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g, (character) => {

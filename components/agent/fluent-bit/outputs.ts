@@ -41,7 +41,8 @@ export function lossless(name: string, { match, matchRegex, bufferMb }: OutputRe
     name,
     match: matchRegex ? undefined : (match ?? "*"),
     match_regex: matchRegex,
-    retry_limit: "no_limits",
+    // The S3 output turns "no_limits" into five tries, and takes a number as it is.
+    retry_limit: name === "s3" ? 2_000_000_000 : "no_limits",
     "storage.total_limit_size": bufferMb === undefined ? undefined : megabytes(bufferMb),
   };
 }
@@ -111,8 +112,6 @@ export function s3Output(target: BucketTarget, request: S3OutputRequest): Sectio
   if (mistakes.length > 0) throw new OptionsError("Fluent Bit's S3 output", mistakes);
   return {
     ...lossless("s3", request),
-    // This output turns "no_limits" into five tries, and takes a number as it is.
-    retry_limit: 2_000_000_000,
     region: target.region,
     bucket: target.name,
     role_arn: target.roleArn,

@@ -1,1 +1,2 @@
-export {};
+export { NodeLogAgent } from "./node-log-agent";
+export type { HostLogs, NodeLogAgentArgs, NodeLogAgentOptions } from "./options";

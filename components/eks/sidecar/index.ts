@@ -1,1 +1,2 @@
-export {};
+export { LogSidecar } from "./log-sidecar";
+export type { LogSidecarArgs, LogSidecarOptions, SidecarRotation } from "./options";

@@ -1,0 +1,184 @@
+// The parts of a Fluentd config that the node agent and the sidecar share.
+import { isMapping } from "../../shared/options/reader";
+import { DEFAULT_UPLOAD_SECONDS, TIME_FIELD } from "../fluent-bit/outputs";
+import {
+  type Embedded,
+  fileBuffer,
+  type FluentdParams,
+  type FluentdSection,
+  type FluentdSections,
+  fromEnv,
+  ISO_TIME,
+  joined,
+  regexp,
+  s3Output,
+  section,
+} from "../fluentd";
+import { safePattern } from "../patterns";
+import { type AgentTargets, type CloudWatchTarget, LOKI_VARIABLES, type LokiTarget } from "../targets";
+import { DEFAULT_BUFFER_MB, languagesOf, type PodAgentOptions, STATE_FOLDER, variableNames } from "./options";
+
+/** The label that holds the user's filters and the outputs. */
+export const DELIVER = "@DELIVER";
+
+export interface FluentdNaming {
+  /** `log_group_name…` and `log_stream_name…` parameters. The target's group is the default. */
+  cloudWatch: FluentdParams;
+  /** Labels with a fixed value. */
+  lokiLabels: Record<string, string>;
+  /** Labels from fields of the record, as record accessors. */
+  lokiFields: Record<string, string>;
+}
+
+/** The system settings, the metrics that the probes also use, and the user's inputs. */
+export function fluentdBase(port: number, options: PodAgentOptions): FluentdSections {
+  const { service = {}, inputs = [] } = options.extra ?? {};
+  return [
+    passedThrough("system", { root_dir: `${STATE_FOLDER}/fluentd`, ...service }, options),
+    section("source", { "@type": "prometheus", bind: "0.0.0.0", port, metrics_path: "/metrics" }),
+    section("source", { "@type": "prometheus_output_monitor" }),
+    ...inputs.map((input) => passedThrough("source", { "@label": DELIVER, ...input }, options)),
+    // Without this label, the agent's own log would go to the outputs too.
+    section("label @FLUENT_LOG", {}, [section("match **", { "@type": "null" })]),
+  ];
+}
+
+/** Sends what has a tag that starts with `raw.` on to `label`, with its multi-line records joined. */
+export function joinRecords(label: string, options: PodAgentOptions, streamKey: string): FluentdSections {
+  const firstLine = options.multiline?.firstLine;
+  const languages = languagesOf(options).flatMap((language) => (language === "java" ? ["java", "js"] : language));
+  if (languages.length > 0) {
+    const detect = { "@type": "detect_exceptions", "@label": label, remove_tag_prefix: "raw", message: "log" };
+    const how = { stream: streamKey, languages, force_line_breaks: true, multiline_flush_interval: 1 };
+    return [section("match **", { ...detect, ...how })];
+  }
+  const start = firstLine && { multiline_start_regexp: regexp(safePattern(firstLine)) };
+  return [
+    !!start && concatFilter(label, { ...start, stream_identity_key: streamKey, flush_interval: 2 }),
+    section("match **", { "@type": "relabel", "@label": label }),
+  ];
+}
+
+/** What is still unjoined at a timeout or at shutdown goes to `label`. Without one it would be dropped. */
+export function concatFilter(label: string, params: FluentdParams): FluentdSection {
+  const always = { "@type": "concat", key: "log", use_first_timestamp: true, timeout_label: label };
+  return section("filter **", { ...always, ...params });
+}
+
+export function mergeJsonFilter({ mergeJson = true }: PodAgentOptions): FluentdSection | false {
+  // A parser would also take a line such as "42" or "[1]", or let a field named "time" move the record.
+  const object =
+    "(record['log'].is_a?(String) && record['log'].start_with?(123.chr) && (JSON.parse(record['log']) rescue nil))";
+  const merge = `\${fields = ${object}; fields && (record.delete('log'); record.update(fields)); nil}`;
+  return mergeJson && transform({ logflume_merge: merge }, ["logflume_merge"]);
+}
+
+/** A `record_transformer` that sets fields, and then removes some. */
+export function transform(fields: FluentdParams, remove: string[] = []): FluentdSection {
+  const params = { "@type": "record_transformer", enable_ruby: true, remove_keys: remove.join(",") || undefined };
+  return section("filter **", params, [section("record", fields)]);
+}
+
+/** The label with the user's filters, then `last`, then the outputs. */
+export function deliverLabel(
+  targets: AgentTargets,
+  naming: FluentdNaming,
+  options: PodAgentOptions,
+  last: FluentdSections = [],
+): FluentdSection {
+  const { filters = [], outputs = [] } = options.extra ?? {};
+  const { cloudWatch, bucket, firehose, loki } = targets;
+  const { bufferMb: totalMegabytes = DEFAULT_BUFFER_MB, uploadSeconds = DEFAULT_UPLOAD_SECONDS } = options;
+  const buffer = (name: string) => ({ path: `${STATE_FOLDER}/buffer/${name}`, totalMegabytes, chunkMegabytes: 2 });
+  const inject = { ...ISO_TIME, time_key: TIME_FIELD };
+  const stream = firehose && { region: firehose.region, delivery_stream_name: firehose.streamName };
+  const ours = [
+    cloudWatch && section("match **", cloudWatchParams(cloudWatch, naming), [fileBuffer(buffer("cloudwatch"))]),
+    bucket &&
+      s3Output({
+        match: "**",
+        target: bucket,
+        inject,
+        buffer: { ...buffer("s3"), chunkMegabytes: 8, flushSeconds: uploadSeconds },
+      }),
+    stream &&
+      section("match **", { "@type": "kinesis_firehose", ...stream, ...KEEP_FAILED_RECORDS }, [
+        section("inject", inject),
+        fileBuffer(buffer("firehose")),
+      ]),
+    loki &&
+      section("match **", lokiParams(loki, naming), [section("label", naming.lokiFields), fileBuffer(buffer("loki"))]),
+  ].filter((output) => output !== undefined);
+  const theirs = outputs.map((settings, index) => {
+    const output = passedThrough("match **", settings, options);
+    const buffers = UNBUFFERED.includes(settings["@type"]) || output.children.some(({ name }) => name === "buffer");
+    return buffers ? output : { ...output, children: [...output.children, fileBuffer(buffer(`extra-${index}`))] };
+  });
+  return section(`label ${DELIVER}`, {}, [
+    ...filters.map(({ match = "**", ...settings }) => passedThrough(`filter ${match}`, settings, options)),
+    ...last,
+    toAll([...ours, ...theirs]),
+  ]);
+}
+
+const UNBUFFERED = ["stdout", "null", "relabel", "copy"];
+const KEEP_FAILED_RECORDS = { drop_failed_records_after_batch_request_retries: false };
+
+/** Only the first `<match>` that fits gets a record, so several outputs go inside one `copy`. */
+function toAll(outputs: FluentdSection[]): FluentdSection {
+  const [only, second] = outputs;
+  if (only && !second) return only;
+  const stores = outputs.map((output) => ({ ...output, name: "store", argument: undefined }));
+  return section("match **", { "@type": "copy", copy_mode: "shallow" }, stores);
+}
+
+function cloudWatchParams(target: CloudWatchTarget, naming: FluentdNaming): FluentdParams {
+  return {
+    "@type": "cloudwatch_logs",
+    region: target.region,
+    log_group_name: "log_group_name_key" in naming.cloudWatch ? undefined : target.logGroup,
+    ...naming.cloudWatch,
+    // This creates groups too. Without it, what belongs in a new stream is dropped.
+    auto_create_stream: true,
+    retention_in_days: target.createWithRetentionDays,
+    // Throttled events are otherwise discarded after 17 tries.
+    put_log_events_disable_retry_limit: true,
+    // One event above 1 MB voids its whole chunk. This many characters always fit.
+    max_message_length: 260_000,
+    log_rejected_request: true,
+  };
+}
+
+function lokiParams(target: LokiTarget, naming: FluentdNaming): FluentdParams {
+  const basic = (name: string) => (target.auth === "basic" ? fromEnv(name) : undefined);
+  return {
+    "@type": "loki",
+    url: target.url.replace(/\/+$/, ""),
+    tenant: target.tenant,
+    username: basic(LOKI_VARIABLES.username),
+    password: basic(LOKI_VARIABLES.password),
+    extra_labels: naming.lokiLabels,
+    line_format: "json",
+  };
+}
+
+/** A mapping becomes a section, and a list of them several. A `hash` parameter is given as JSON text. */
+function passedThrough(heading: string, settings: object, options: PodAgentOptions): FluentdSection {
+  const params: FluentdParams = {};
+  const children: FluentdSection[] = [];
+  for (const [key, value] of Object.entries(settings)) {
+    const sections = [value].flat();
+    if (sections.length > 0 && sections.every(isMapping)) {
+      children.push(...sections.map((each) => passedThrough(key, each, options)));
+    } else {
+      params[key] = typeof value === "string" ? withVariables(value, variableNames(options)) : value;
+    }
+  }
+  return section(heading, params, children);
+}
+
+/** Any other `${…}` is one of Fluentd's own placeholders. */
+function withVariables(text: string, variables: string[]): string | Embedded {
+  const parts = text.split(new RegExp(`\\$\\{(${variables.join("|")})}`));
+  return parts.length > 1 ? joined(...parts.map((part, index) => (index % 2 === 0 ? part : fromEnv(part)))) : text;
+}
