@@ -61,7 +61,8 @@ function flowOf(graph: Graph, output: Settings, all: Writer[], retags: boolean):
   const writers = matched.length > 0 ? matched : all;
   const namespaces = new Set(matched.flatMap((writer) => writer.namespaces.filter(isMatched)));
   const seen = [...namespaces].filter((namespace) => !isUnknown(namespace));
-  const from = { name: seen.length > 0 ? `Fargate pods in ${seen.join(", ")}` : "Fargate pods" };
+  const isNarrowed = seen.length > 0 && output.get("match")?.includes("_");
+  const from = { name: isNarrowed ? `Fargate pods in ${seen.join(", ")}` : "Fargate pods" };
 
   const elsewhere = { name: "url" in destination ? (destination.url ?? output.name) : output.name };
   const unseen = {

@@ -1,4 +1,5 @@
 import type { Area } from "../../rule";
+import { controlPlaneFlow } from "./control-plane-flow";
 import { controlPlaneLogsKept } from "./control-plane-logs-kept";
 import { fargateProfileHasRouter } from "./fargate-profile-has-router";
 import { fargateRouterConfigAccepted } from "./fargate-router-config-accepted";
@@ -19,5 +20,5 @@ export const cluster: Area = {
     podsAreSchedulable,
     controlPlaneLogsKept,
   ],
-  finders: [fargateRouterFlow],
+  finders: [fargateRouterFlow, controlPlaneFlow],
 };

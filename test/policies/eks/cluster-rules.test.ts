@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
 import * as eks from "../../../policies/eks/types";
 import { type Properties, type Resource, UNKNOWN } from "../../../policies/resource";
-import { LOG_GROUP } from "../../../policies/types";
+import { KEY, LOG_GROUP } from "../../../policies/types";
 import { deployConfig } from "../../support/deployment";
-import { edited, findings, resource } from "../support";
+import { edited, findings, flowsOf, resource } from "../support";
 
 it("pod-identity-not-on-fargate fails only for pods that a profile is sure to take", () => {
   const association = resource(eks.POD_IDENTITY_ASSOCIATION, "app", {
@@ -45,4 +45,14 @@ it("control-plane-logs-kept wants the logs on, in a group of the stack", async (
   expect(said(on)).toEqual([expect.stringMatching(/no retention/)]);
   expect(said(on, resource(LOG_GROUP, "logs", { name: "/aws/eks/prod/cluster" }))).toEqual([]);
   expect(findings("control-plane-logs-kept", (await deployConfig({ cluster: { create: {} } })).resources)).toEqual([]);
+});
+
+it("the control plane's flow is blocked by a key that CloudWatch Logs may not use", () => {
+  const cluster = resource(eks.EKS_CLUSTER, "prod", { name: "prod", enabledClusterLogTypes: ["audit"] });
+  const key = resource(KEY, "logs");
+  const verdicts = (kmsKeyId?: string) => {
+    const group = resource(LOG_GROUP, "logs", { name: "/aws/eks/prod/cluster", kmsKeyId });
+    return flowsOf([cluster, key, group], "control-plane-to-log-group").map(({ verdict }) => verdict);
+  };
+  expect([...verdicts(), ...verdicts(key.outputs.arn)]).toEqual(["delivers", "blocked"]);
 });

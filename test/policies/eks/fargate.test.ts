@@ -34,7 +34,7 @@ const blocked = (why: RegExp) => ({ verdict: "blocked", why: expect.stringMatchi
 describe("the flow of a hand-written router", () => {
   it("delivers when each profile's role may write", () => {
     const flow = flowFor(OUTPUT, group, ...profile("shop", WRITE), ...profile("batch", WRITE));
-    expect(flow).toMatchObject({ verdict: "delivers", from: "Fargate pods in shop, batch", to: "log group apps" });
+    expect(flow).toMatchObject({ verdict: "delivers", from: "Fargate pods", to: "log group apps" });
   });
 
   it("is blocked by one profile whose role may not, unless the output leaves its namespace out", () => {
@@ -87,7 +87,7 @@ describe("the flows of FargateLogRouter", () => {
     expect(flowsOf(resources, "fargate-router").map(({ from, to, verdict }) => [from, to, verdict])).toEqual([
       ["Fargate pods in batch", "log group /logflume/eks-fargate/router/batch", "delivers"],
       ["Fargate pods in shop", "log group /logflume/eks-fargate/router/shop", "delivers"],
-      [expect.stringContaining("shop"), expect.stringMatching(/^s3:\/\/archive.*\/fargate\/router\/$/), "delivers"],
+      ["Fargate pods", expect.stringMatching(/^s3:\/\/archive.*\/fargate\/router\/$/), "delivers"],
     ]);
     expect(judge(resources).violations.filter(({ level }) => level === "mandatory")).toEqual([]);
     expect(flowsOf(firstPreview(resources)).filter(({ verdict }) => verdict === "blocked")).toEqual([]);
