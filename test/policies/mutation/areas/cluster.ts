@@ -8,6 +8,11 @@ export const evidence: Evidence = {
       reason: "A node cannot join the cluster without its role. Nodes send no logs with it.",
     },
     {
+      action: "sts:AssumeRole",
+      in: /logflume:index:EksCluster\$aws:iam\/role:Role::.*-fargate$/,
+      reason: "Fargate starts no pod without its execution role. Only a stack with the router has a flow through it.",
+    },
+    {
       action: /^sts:AssumeRole/,
       in: /logflume:index:EksCluster\$aws:iam\/role:Role::.*-ebs$/,
       reason: "The EBS driver creates volumes with this role. Its pods belong to an add-on, outside the stack.",
