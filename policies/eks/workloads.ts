@@ -1,4 +1,4 @@
-import type { Graph } from "../graph";
+import { append, type Graph } from "../graph";
 import { type Properties, type Resource, UNKNOWN } from "../resource";
 import { isObject, knownText, valueAt } from "../values";
 import { WORKLOAD } from "./types";
@@ -32,13 +32,23 @@ export function findObject(
   near: Resource,
   namespace = namespaceOf(near),
 ) {
-  const neighbours = graph
-    .all(types)
-    .filter((each) => each.provider === near.provider || inSameCluster(graph, each, near));
-  if (name !== UNKNOWN)
-    return neighbours.find((each) => objectNameOf(each) === name && namespaceOf(each) === namespace);
-  const used = neighbours.filter(({ urn }) => near.propertyDependencies.spec?.includes(urn));
+  if (name !== UNKNOWN) {
+    const namesakes = types.flatMap((type) => objectsByName(graph).get(`${type} ${namespace}/${name}`) ?? []);
+    return namesakes.find((each) => inSameCluster(graph, each, near));
+  }
+  const dependencies = [...new Set(near.propertyDependencies.spec)].flatMap((urn) => graph.get(urn) ?? []);
+  const used = dependencies.filter(({ type }) => types.includes(type));
   return used.length === 1 ? used[0] : undefined;
+}
+
+function objectsByName(graph: Graph): Map<string, Resource[]> {
+  return graph.once(objectsByName, () => {
+    const index = new Map<string, Resource[]>();
+    for (const object of graph.resources.filter(({ type, external }) => type.startsWith("kubernetes:") && !external)) {
+      append(index, `${object.type} ${namespaceOf(object)}/${objectNameOf(object)}`, object);
+    }
+    return index;
+  });
 }
 
 /** Two providers can serve one cluster. */
