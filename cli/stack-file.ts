@@ -120,7 +120,8 @@ function expand(value: unknown, budget: { values: number }, file: string, depth 
     throw new BadInput(`${file} holds more than ${MAX_VALUES} values once its aliases are expanded.`);
   if (Array.isArray(value)) return value.map((item) => expand(item, budget, file, depth + 1));
   if (!isMapping(value)) return value;
-  const entries = Object.entries(value);
+  // The engine hands a program its keys sorted.
+  const entries = Object.entries(value).toSorted(([a], [b]) => (a < b ? -1 : 1));
   if (entries.length === 1 && typeof value.secure === "string") return SECURE_PLACEHOLDER;
   return Object.fromEntries(entries.map(([key, item]) => [key, expand(item, budget, file, depth + 1)]));
 }

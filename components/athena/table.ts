@@ -56,21 +56,29 @@ function projection({ dateFormat, values }: KeyPartition, historyYears: number):
   return values?.length ? { type: "enum", values: values.join(",") } : { type: "injected" };
 }
 
-export function tableArgs(layout: ObjectLayout, historyYears: number): Omit<aws.glue.CatalogTableArgs, "databaseName"> {
-  const { template, partitions, bucketName } = layout;
-  const { columns, ...serDeInfo } = readerOf(layout);
-  const fixedFolder = template.replace(/[^/]*\$\{.*$/s, "");
-  const located = template.replace(/\$\{(\w+)\}/g, (_whole, name: string) => `\${${catalogName(name)}}`);
+/** Where the table looks, as keys within the bucket, and the table parameters that fill in its partitions. */
+export function locationOf({ template, partitions }: Omit<ObjectLayout, "bucketName">, historyYears: number) {
   const projections = partitions.flatMap((partition) =>
     Object.entries(projection(partition, historyYears)).map(([key, value]) => [
       `projection.${catalogName(partition.name)}.${key}`,
       value,
     ]),
   );
+  return {
+    folder: template.replace(/[^/]*\$\{.*$/s, ""),
+    template: template.replace(/\$\{(\w+)\}/g, (_whole, name: string) => `\${${catalogName(name)}}`),
+    projections: Object.fromEntries(projections) as Record<string, string>,
+  };
+}
+
+export function tableArgs(layout: ObjectLayout, historyYears: number): Omit<aws.glue.CatalogTableArgs, "databaseName"> {
+  const { partitions, bucketName } = layout;
+  const { columns, ...serDeInfo } = readerOf(layout);
+  const { folder, template, projections } = locationOf(layout, historyYears);
   const projected = {
     "projection.enabled": "true",
-    "storage.location.template": pulumi.interpolate`s3://${bucketName}/${located}`,
-    ...Object.fromEntries(projections),
+    "storage.location.template": pulumi.interpolate`s3://${bucketName}/${template}`,
+    ...projections,
   };
   return {
     name: catalogName(layout.name),
@@ -78,7 +86,7 @@ export function tableArgs(layout: ObjectLayout, historyYears: number): Omit<aws.
     parameters: { EXTERNAL: "TRUE", ...(partitions.length > 0 && projected) },
     partitionKeys: partitions.map(({ name }) => ({ name: catalogName(name), type: "string" })),
     storageDescriptor: {
-      location: pulumi.interpolate`s3://${bucketName}/${fixedFolder}`,
+      location: pulumi.interpolate`s3://${bucketName}/${folder}`,
       inputFormat: "org.apache.hadoop.mapred.TextInputFormat",
       outputFormat: "org.apache.hadoop.hive.ql.io.HiveIgnoreKeyTextOutputFormat",
       columns,

@@ -46,7 +46,12 @@ function renderType(name: string, definitions: Definitions, bases: string[], for
     .map(([key, schema]) => {
       const shown = code(name === "StackConfig" ? `logflume:${key}` : key);
       const fallback = "default" in schema ? code(schema.default) : (schema.defaultDescription ?? "");
-      const cells = [required.includes(key) ? `**${shown}**` : shown, typeOf(schema), fallback, notesOf(schema, formats)];
+      const cells = [
+        required.includes(key) ? `**${shown}**` : shown,
+        typeOf(schema),
+        fallback,
+        notesOf(schema, formats),
+      ];
       return `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
     });
   const without = dropped.length > 0 ? `, without ${dropped.map(code).join(", ")}` : "";

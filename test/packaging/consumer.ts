@@ -5,7 +5,9 @@ import path from "node:path";
 import { packageRoot } from "../../components/shared/package-files";
 import { run, scratchFolder } from "../support/processes";
 
-const withoutNpmRun = Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_(local_)?prefix)/.test(name));
+const withoutNpmRun = Object.entries(process.env).filter(
+  ([name]) => !/^npm_(package|lifecycle|config_(local_)?prefix)/.test(name),
+);
 const env = { ...Object.fromEntries(withoutNpmRun), npm_config_offline: "true", npm_config_audit: "false" };
 
 /** Runs a command that must succeed, and returns what it printed. */
@@ -41,7 +43,10 @@ export async function projectWith(spec: string): Promise<string> {
   writeFileSync(path.join(folder, "package.json"), JSON.stringify({ ...manifest, allowScripts: { [spec]: true } }));
   // Starting from our lock file makes npm choose the versions that its cache holds. It drops what is not needed.
   const lock = JSON.parse(readFileSync(path.join(packageRoot, "package-lock.json"), "utf8"));
-  writeFileSync(path.join(folder, "package-lock.json"), JSON.stringify({ ...lock, packages: { ...lock.packages, "": manifest } }));
+  writeFileSync(
+    path.join(folder, "package-lock.json"),
+    JSON.stringify({ ...lock, packages: { ...lock.packages, "": manifest } }),
+  );
   // The providers' own install scripts download plugins. A git dependency needs scripts, to be built.
   await succeed(folder, "npm", ["install", ...(spec.startsWith("git+") ? [] : ["--ignore-scripts"])]);
   return folder;

@@ -33,7 +33,9 @@ describe.each(["tarball", "git"])("installed from a %s", (origin) => {
   });
 
   it("runs the command, and finds its function bundles", async () => {
-    const report = JSON.parse(await succeed(projects[origin]!, "npx", ["logflume", "check", "--stack", "dev", "--json"]));
+    const report = JSON.parse(
+      await succeed(projects[origin]!, "npx", ["logflume", "check", "--stack", "dev", "--json"]),
+    );
     expect(report.flows.map(({ verdict }: any) => verdict)).toContain("delivers");
     const { code } = report.resources.find(({ type }: any) => type === "aws:lambda/function:Function").inputs;
     expect(code).toContain("/node_modules/logflume/");
@@ -54,7 +56,10 @@ describe.each(["tarball", "git"])("installed from a %s", (origin) => {
 describeWith(["pulumi-language-nodejs"], "a three-line program", () => {
   it("deploys from stack config, judged by the installed pack", async () => {
     const project = projects.tarball!;
-    writeFileSync(path.join(project, "index.js"), 'const { deployFromConfig } = require("logflume/stacks");\n\nmodule.exports = deployFromConfig;\n');
+    writeFileSync(
+      path.join(project, "index.js"),
+      'const { deployFromConfig } = require("logflume/stacks");\n\nmodule.exports = deployFromConfig;\n',
+    );
     const engine = engineIn(project, { name: "my-logs", runtime: "nodejs" });
     const resources = await engine.up("dev", "--policy-pack", "node_modules/logflume/policies");
     expect(resources.map(({ type }) => type)).toContain("logflume:index:RdsLogSync");

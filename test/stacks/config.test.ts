@@ -10,21 +10,21 @@ const writer = { name: "app", roleArns: "arn:aws:iam::333333333333:role/app", pr
 describe("bad stack config", () => {
   it("lists every mistake at once, with path, value and remedy", async () => {
     const mistakes = await mistakesIn({
-      bukets: {},
       buckets: {
         a: { lifecyle: {}, versioning: "maybe", objectLock: { mode: "governance" } },
         b: { lifecycle: { glacierDays: 90, expireDays: 30 } },
         Upper_Case: {},
       },
+      bukets: {},
       rdsSync: { orders: { instances: ["db"], to: { bucket: "c" } } },
     });
     expect(mistakes.map(({ path, value, remedy }) => [path, value, remedy])).toEqual([
-      ["logflume:bukets", undefined, 'Did you mean "buckets"?'],
+      ["logflume:buckets.Upper_Case", undefined, expect.stringContaining("lower-case")],
       ["logflume:buckets.a.lifecyle", undefined, 'Did you mean "lifecycle"?'],
-      ["logflume:buckets.a.versioning", "maybe", "Write true or false."],
       ["logflume:buckets.a.objectLock.mode", "governance", 'Did you mean "GOVERNANCE"?'],
       ["logflume:buckets.a.objectLock.days", undefined, expect.stringContaining("Add it")],
-      ["logflume:buckets.Upper_Case", undefined, expect.stringContaining("lower-case")],
+      ["logflume:buckets.a.versioning", "maybe", "Write true or false."],
+      ["logflume:bukets", undefined, 'Did you mean "buckets"?'],
       ["logflume:rdsSync.orders.to.bucket", "c", expect.stringMatching(/"a"|a, b/)],
       ["logflume:buckets.b.lifecycle.expireDays", 30, "Use more than 90."],
     ]);

@@ -1,6 +1,8 @@
+// Reads objects as Athena would, going by the Glue table that `LogTables` makes of a layout.
 import { gunzipSync } from "node:zlib";
 import { expect } from "vitest";
-import type { KeyPartition, ObjectLayout } from "../../components/shared/layouts";
+import { locationOf, type Reader, readerOf } from "../../components/athena/table";
+import type { ObjectLayout } from "../../components/shared/layouts";
 
 const DATE_FIELDS: Record<string, string> = {
   yyyy: "\\d{4}",
@@ -13,38 +15,57 @@ const JSON_TYPES: Record<string, string> = { bigint: "number", int: "number", do
 
 const literal = (text: string) => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
 
-function patternOf({ dateFormat, values }: KeyPartition): string {
-  if (dateFormat) return literal(dateFormat).replace(/yyyy|MM|dd|HH/g, (field) => DATE_FIELDS[field]!);
-  return values ? `(${values.map(literal).join("|")})` : ".+";
+function projected(partition: string, projections: Record<string, string>): string {
+  const setting = (name: string) => projections[`projection.${partition}.${name}`]!;
+  if (setting("type") === "date")
+    return literal(setting("format")).replace(/yyyy|MM|dd|HH/g, (field) => DATE_FIELDS[field]!);
+  if (setting("type") === "enum") return `(${setting("values").split(",").map(literal).join("|")})`;
+  expect(setting("type")).toBe("injected");
+  return ".+";
 }
 
-/**
- * Checks that the Athena table of a layout would find these objects and read every line of them. Pass only the
- * objects that hold logs.
- */
+/** Checks that a layout's table finds these objects and reads every line. Pass only the objects that hold logs. */
 export function expectObjectsMatchLayout(objects: Map<string, Buffer>, layout: Omit<ObjectLayout, "bucketName">): void {
   expect(objects.size, "objects to compare with the layout").toBeGreaterThan(0);
-  const pieces = layout.template.split(/\$\{(\w+)\}/).map((piece, index) => {
-    return index % 2 === 0 ? literal(piece) : patternOf(layout.partitions.find(({ name }) => name === piece)!);
-  });
+  const { folder, template, projections } = locationOf(layout, 1);
+  const pieces = template
+    .split(/\$\{(\w+)\}/)
+    .map((piece, index) => (index % 2 ? projected(piece, projections) : literal(piece)));
   const location = new RegExp(`^${pieces.join("")}`);
+  const reader = readerOf(layout);
 
   for (const [key, stored] of objects) {
     expect(key).toMatch(location);
+    expect(key.slice(0, folder.length)).toBe(folder);
     expect(key.replace(location, "/"), "Athena skips names that start with _ or .").not.toMatch(/\/[_.]/);
     // Athena goes by the extension alone.
     expect(stored[0] === 0x1f && stored[1] === 0x8b, `${key} is gzip`).toBe(key.endsWith(".gz"));
     const lines = (key.endsWith(".gz") ? gunzipSync(stored) : stored).toString().split("\n").filter(Boolean);
-    if (layout.format === "export") expect(lines[0]).toMatch(/^\d{4}-\d\d-\d\dT[\d:.]+Z /);
-    if (layout.format === "json") for (const line of lines) expectColumns(JSON.parse(line), layout);
+    if (reader.parameters["input.regex"]) expectText(lines, reader);
+    else for (const line of lines) expectJson(line, reader);
   }
 }
 
-function expectColumns(record: Record<string, unknown>, { columns = [] }: Pick<ObjectLayout, "columns">): void {
-  const present = columns.filter(({ name }) => record[name] !== undefined && record[name] !== null);
-  expect(present.length, `columns found in ${JSON.stringify(record).slice(0, 200)}`).toBeGreaterThan(0);
-  for (const { name, type } of present) {
-    // The JSON SerDe reads any value into a string column.
-    if (type !== "string") expect(typeof record[name], `column ${name}`).toBe(JSON_TYPES[type] ?? "object");
-  }
+function expectText(lines: string[], { columns, parameters }: Reader): void {
+  const pattern = new RegExp(`^${parameters["input.regex"]!.replace("(?s)", "")}$`, "s");
+  const rows = lines.map((line) => pattern.exec(line)?.slice(1));
+  expect(rows.filter((row) => row?.length !== columns.length)).toEqual([]);
+  // An object starts with a whole event, so its first row has every column.
+  expect(rows[0] ?? []).not.toContain(undefined);
+}
+
+function expectJson(line: string, { columns, parameters }: Reader): void {
+  const fields = new Map(Object.entries(JSON.parse(line)).map(([name, value]) => [name.toLowerCase(), value]));
+  const cells = columns.map(({ name, type }) => ({
+    name,
+    type,
+    value: fields.get(parameters[`mapping.${name}`] ?? name),
+  }));
+  const present = cells.filter(({ value }) => value !== undefined && value !== null);
+  if (present.length === 0) expect.fail(`No column is in ${line.slice(0, 200)}`);
+  // The JSON SerDe reads any value into a string column.
+  const mistyped = present.filter(
+    ({ type, value }) => type !== "string" && typeof value !== (JSON_TYPES[type] ?? "object"),
+  );
+  if (mistyped.length > 0) expect.fail(`These do not fit their columns: ${JSON.stringify(mistyped)}`);
 }
