@@ -11,6 +11,14 @@ export const OIDC_PROVIDER = ["aws:iam/openIdConnectProvider:OpenIdConnectProvid
 
 export const NAMESPACE = kubernetes("core/v1", "Namespace");
 export const SERVICE_ACCOUNT = kubernetes("core/v1", "ServiceAccount");
+export const CONFIG_MAP = kubernetes("core/v1", "ConfigMap");
+export const SERVICE = kubernetes("core/v1", "Service");
+export const NETWORK_POLICY = kubernetes("networking.k8s.io/v1", "NetworkPolicy");
+export const STORAGE_CLASS = kubernetes("storage.k8s.io/v1", "StorageClass");
+export const KUBE_ROLE = kubernetes("rbac.authorization.k8s.io/v1", "Role");
+export const ROLE_BINDING = kubernetes("rbac.authorization.k8s.io/v1", "RoleBinding");
+export const CLUSTER_ROLE = kubernetes("rbac.authorization.k8s.io/v1", "ClusterRole");
+export const CLUSTER_ROLE_BINDING = kubernetes("rbac.authorization.k8s.io/v1", "ClusterRoleBinding");
 export const WORKLOAD = [
   ...kubernetes("apps/v1", "DaemonSet", "Deployment", "ReplicaSet", "StatefulSet"),
   ...kubernetes("batch/v1", "CronJob", "Job"),
