@@ -158,6 +158,13 @@ describe("OpenSearch", () => {
   });
 });
 
+/** Fluentd's own HTTP input on a socket of its own, since `startFluentd` runs without the shared one. */
+const UNSHARED_HTTP = `require "fluent/plugin/in_http"
+class UnsharedHttp < Fluent::Plugin::HttpInput
+  Fluent::Plugin.register_input("unshared_http", self)
+  def server_create_connection(title, port, **options, &block) = super(title, port, **options, shared: false, &block)
+end`;
+
 describe("HTTP", () => {
   const sinkFor = (url: string, target = {}, run = newRun()) =>
     new HttpSink({ url, format: "ndjson", gzip: false, ...target }, { "X-Key": "s3cret" }, run);
@@ -200,7 +207,8 @@ describe("HTTP", () => {
     it("arrives in either format, with or without gzip", async () => {
       const port = await freePort();
       const fluentd = await startFluentd(
-        `<source>\n@type http\nbind 127.0.0.1\nport ${port}\n</source>\n<match **>\n@type stdout\n</match>`,
+        `<source>\n@type unshared_http\nbind 127.0.0.1\nport ${port}\n</source>\n<match **>\n@type stdout\n</match>`,
+{ plugins: { "in_unshared_http.rb": UNSHARED_HTTP } },
       );
       const targets = ["json", "ndjson"].flatMap((format) => [false, true].map((gzip) => ({ format, gzip })));
       for (const target of targets)
