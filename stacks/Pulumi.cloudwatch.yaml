@@ -29,9 +29,7 @@ config:
         - targets:
             - { logGroup: /aws/rds/instance/billing-db/slowquery, streams: ["*billing*"] }
             - { logGroup: /aws/rds/instance/billing-db/slowquery, streams: [NOT, billing-db-2] }
-        - reader: payments
-          regions: [eu-west-1, us-east-1]
-          logGroupPrefix: /payments/
+        - { reader: payments, regions: [eu-west-1, us-east-1] }
       mergeJson: true
       gbPerDay: 1
       to: { bucket: archive }

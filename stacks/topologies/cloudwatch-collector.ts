@@ -4,6 +4,7 @@ import {
   type CloudWatchCollectorOptions,
   type CollectorSource,
 } from "../../components/cloudwatch/collector/options";
+import { chooseGroups } from "../../components/cloudwatch/collector/targets";
 import type { Mistake } from "../../components/shared/options";
 import type { StackConfig } from "../config";
 import { toRecords, type ToRecordsConfig } from "../to-records";
@@ -13,7 +14,8 @@ import { topology as readers } from "./cloudwatch-readers";
 /** An account to read. If it chooses groups of its own, they take the place of the collector's. */
 export interface CollectorSourceConfig extends CollectorSource {
   /**
-   * An entry of `logflume:cloudWatchReaders`, in place of `roleArn` and `externalId`.
+   * An entry of `logflume:cloudWatchReaders`, in place of `roleArn` and `externalId`. If neither the source nor the
+   * collector chooses groups, those of the reader are read.
    * @refersTo cloudWatchReaders
    */
   reader?: string;
@@ -46,10 +48,11 @@ function checkEntry(entry: CloudWatchCollectorEntry, { cloudWatchReaders = {} }:
   return [...mistakes, ...checkCloudWatchCollector({ ...entry, sources })];
 }
 
-function withRole(stack: Stack, { reader, ...source }: CollectorSourceConfig): CollectorSource {
+function withRole(stack: Stack, { reader, ...source }: CollectorSourceConfig, entry: CloudWatchCollectorEntry) {
   if (reader === undefined) return source;
-  const externalId = stack.config.cloudWatchReaders?.[reader]?.externalId;
-  return { ...source, roleArn: stack.use(readers)[reader]?.roleArn, externalId };
+  const readable = stack.config.cloudWatchReaders?.[reader] ?? {};
+  const groups = chooseGroups(chooseGroups(source, entry), readable);
+  return { ...source, ...groups, roleArn: stack.use(readers)[reader]?.roleArn, externalId: readable.externalId };
 }
 
 export const topology: Topology = {
@@ -57,7 +60,7 @@ export const topology: Topology = {
 
   deploy(stack) {
     stack.outputs.cloudWatchCollector = mapEntries(stack.config.cloudWatchCollector, (entry, name) => {
-      const sources = entry.sources?.map((source) => withRole(stack, source));
+      const sources = entry.sources?.map((source) => withRole(stack, source, entry));
       const collector = new CloudWatchCollector(name, {
         ...stack.tagged(entry),
         sources,

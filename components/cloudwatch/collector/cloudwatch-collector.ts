@@ -10,6 +10,7 @@ import { scheduleFunction } from "../../shared/schedule";
 import { functionSignals, type Signal } from "../../shared/signals";
 import { createStateTable } from "../../shared/state-table";
 import { checkCloudWatchCollector, type CloudWatchCollectorArgs } from "./options";
+import { allowDecrypting } from "./read-access";
 import { sourceEvents, sourcesOf, sourceStatements } from "./sources";
 
 const COLUMNS: LayoutColumn[] = [
@@ -62,6 +63,7 @@ export class CloudWatchCollector extends pulumi.ComponentResource {
         identity,
         statements: [
           ...sourceStatements(sources, reading.records.rdsMetadata, this),
+          allowDecrypting(args.logGroupKeyArns),
           state.statement,
           ...destinations.statements,
         ],

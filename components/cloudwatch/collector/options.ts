@@ -61,6 +61,12 @@ export interface CloudWatchCollectorOptions extends CollectorSelection, SourceOp
    */
   sources?: CollectorSource[];
   /**
+   * The keys of encrypted log groups in this account, where a key's policy leaves reading to the reader's own permissions.
+   * @format kmsKeyArn
+   * @minItems 1
+   */
+  logGroupKeyArns?: pulumi.Input<string>[];
+  /**
    * Where a group that has no checkpoint yet is read from.
    * @format time
    * @default an hour before the first run

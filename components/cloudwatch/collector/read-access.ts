@@ -20,6 +20,10 @@ export function readStatements(scopes: ReadScope[], rdsMetadata: boolean): State
   ];
 }
 
+export function allowDecrypting(keyArns: pulumi.Input<string>[] | undefined): Statement[] {
+  return keyArns ? [allow("kms:Decrypt", keyArns, { StringLike: { "kms:ViaService": "logs.*.amazonaws.com" } })] : [];
+}
+
 function allowReadingEvents({ groups, place, enforceTags }: ReadScope): Statement[] {
   const read = (some: LogGroupSelection, conditions?: Conditions) =>
     allow("logs:FilterLogEvents", groupArns(some, place), conditions);

@@ -7,7 +7,7 @@ import { after } from "../../shared/outputs";
 import { placementOf } from "../../shared/placement";
 import type { GroupPlace } from "../group-access";
 import { checkSelection, type LogGroupSelection } from "../selection";
-import { readStatements } from "./read-access";
+import { allowDecrypting, readStatements } from "./read-access";
 import { groupsOf } from "./targets";
 
 /** What a reader role may read. If it chooses no group, it may read them all. */
@@ -30,6 +30,12 @@ export interface CloudWatchReaderRoleOptions extends LogGroupSelection, TagOptio
    * @default true
    */
   rdsMetadata?: boolean;
+  /**
+   * The keys of encrypted log groups, where a key's policy leaves reading to the reader's own permissions.
+   * @format kmsKeyArn
+   * @minItems 1
+   */
+  logGroupKeyArns?: pulumi.Input<string>[];
   /**
    * A fixed name, so that a collector's stack can name the role's ARN before it exists.
    * @format roleName
@@ -75,7 +81,11 @@ export class CloudWatchReaderRole extends pulumi.ComponentResource {
     const trust = [trustRoles(args.collectorRoleArns, ["sts:AssumeRole"], externalId)];
     const role = useRole(`reader-${name}`, { trust, role: { name: roleName, permissionsBoundaryArn }, tags }, this);
     const scope = { groups: groupsOf(args), place: { partition, accountId, regions }, enforceTags: true };
-    const statements = [...readStatements([scope], rdsMetadata), denyExcluded(args, scope.place)];
+    const statements = [
+      ...readStatements([scope], rdsMetadata),
+      allowDecrypting(args.logGroupKeyArns),
+      denyExcluded(args, scope.place),
+    ];
 
     this.role = role.resource;
     this.policy = grant(`reader-${name}`, role, statements, this);

@@ -6,13 +6,12 @@ import { parseArn, placementOf } from "../../shared/placement";
 import { toSelector } from "../selection";
 import { type CloudWatchCollectorOptions, type CollectorSource, placesOf } from "./options";
 import { readStatements } from "./read-access";
-import { groupsOf, namesGroups, toStreamTargets } from "./targets";
+import { chooseGroups, groupsOf, toStreamTargets } from "./targets";
 
 /** Each source, with the collector's selection where it has none of its own. */
 export function sourcesOf(options: CloudWatchCollectorOptions): CollectorSource[] {
-  const { sources = [{}], ...shared } = options;
-  const { logStreamPrefix } = shared;
-  return sources.map((source) => ({ ...(namesGroups(source) ? { logStreamPrefix } : shared), ...source }));
+  const { sources = [{}], logStreamPrefix } = options;
+  return sources.map((source) => ({ logStreamPrefix, ...source, ...chooseGroups(source, options) }));
 }
 
 /** What the collector's own role needs to read its sources. */

@@ -2,7 +2,7 @@ import type * as pulumi from "@pulumi/pulumi";
 import type { StreamTarget } from "../../../runtime/cloudwatch-collector/settings";
 import type { Deferred } from "../../shared/function";
 import { type Mistake, under } from "../../shared/options";
-import { checkSelection, choosesGroups, type LogGroupSelection } from "../selection";
+import { checkSelection, choosesGroups, type LogGroupSelection, searchesGroups } from "../selection";
 
 /** A log group, and which of its streams to read. */
 export interface CollectorTarget {
@@ -36,6 +36,21 @@ export interface CollectorSelection extends LogGroupSelection {
 
 export function namesGroups(selection: CollectorSelection): boolean {
   return selection.targets !== undefined || choosesGroups(selection);
+}
+
+/** The options that choose groups, and no others. */
+export function groupChoice(selection: CollectorSelection): CollectorSelection {
+  const { logGroups, logGroupPrefix, logGroupPattern, logGroupTags, allLogGroups, excludeLogGroups, targets } =
+    selection;
+  return { logGroups, logGroupPrefix, logGroupPattern, logGroupTags, allLogGroups, excludeLogGroups, targets };
+}
+
+/** A source's own groups, or else those of `fallback`. What either excludes is left out of a search. */
+export function chooseGroups(own: CollectorSelection, fallback: CollectorSelection): CollectorSelection {
+  const chosen = groupChoice(namesGroups(own) ? own : fallback);
+  const excluded = [...(own.excludeLogGroups ?? []), ...(fallback.excludeLogGroups ?? [])];
+  const searches = searchesGroups(groupsOf(chosen));
+  return { ...chosen, excludeLogGroups: searches && excluded.length > 0 ? [...new Set(excluded)] : undefined };
 }
 
 /** The groups of a selection, with those of its targets among the named ones. */

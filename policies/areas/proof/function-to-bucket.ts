@@ -47,7 +47,7 @@ interface NamedBucket {
   prefix?: string;
 }
 
-function bucketsInEnvironment(graph: Graph, deployed: Resource): NamedBucket[] {
+export function bucketsInEnvironment(graph: Graph, deployed: Resource): NamedBucket[] {
   const given = valueAt(deployed.inputs, "environment.variables");
   const variables = Object.entries(isObject(given) ? given : {});
   const named = variables.flatMap(([variable, value]): NamedBucket[] => {

@@ -208,7 +208,7 @@ describe("HTTP", () => {
       const port = await freePort();
       const fluentd = await startFluentd(
         `<source>\n@type unshared_http\nbind 127.0.0.1\nport ${port}\n</source>\n<match **>\n@type stdout\n</match>`,
-{ plugins: { "in_unshared_http.rb": UNSHARED_HTTP } },
+        { plugins: { "in_unshared_http.rb": UNSHARED_HTTP } },
       );
       const targets = ["json", "ndjson"].flatMap((format) => [false, true].map((gzip) => ({ format, gzip })));
       for (const target of targets)
