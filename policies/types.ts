@@ -55,6 +55,10 @@ export const TOPIC_POLICY = aws("sns", "TopicPolicy");
 export const SECRET = aws("secretsmanager", "Secret");
 export const SECRET_POLICY = aws("secretsmanager", "SecretPolicy");
 export const TABLE = aws("dynamodb", "Table");
+export const PARAMETER = aws("ssm", "Parameter");
+export const SSM_DOCUMENT = aws("ssm", "Document");
+export const SSM_ASSOCIATION = aws("ssm", "Association");
+export const HOST = aws("ec2", "Instance", "SpotInstanceRequest", "LaunchTemplate", "LaunchConfiguration");
 export const TASK_DEFINITION = aws("ecs", "TaskDefinition");
 
 export const VPC = aws("ec2", "Vpc");

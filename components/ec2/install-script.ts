@@ -116,8 +116,7 @@ export function installScript({ slug, options, config, keysSecretArn }: InstallR
 fi
 systemctl enable --now ${paths.unit}.service`,
   ];
-  // Quoted text is meant to stay text.
-  return `${steps.filter(Boolean).join("\n")}\n`.replace("\n", "\n# shellcheck disable=SC2016\n");
+  return `${steps.filter(Boolean).join("\n")}\n`;
 }
 
 function readKeysScript(file: string, secretArn: string, proxy: string | undefined): string {

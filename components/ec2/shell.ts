@@ -1,7 +1,7 @@
 /** One word of a shell command. It never holds "{{", which Systems Manager would read as a parameter. */
 export function shellWord(text: string): string {
   if (/^[\w@%+=:,./-]+$/.test(text)) return text;
-  return `'${text.replaceAll("'", "'\\''").replace(/(?<=\{)\{/g, "''{")}'`;
+  return `'${text.replace(/['$`\\]/g, "'\\$&'").replace(/(?<=\{)\{/g, "''{")}'`;
 }
 
 /** A here-document in which nothing is expanded. */

@@ -37,7 +37,7 @@ export function testCommands(slug: string, options: HostLogShipperOptions, resol
   const key = `${target.prefix}_logflume-test`;
   const lines = [
     "set -e",
-    `export AWS_REGION=${shellWord(target.region)} AWS_PAGER=`,
+    `export AWS_REGION=${shellWord(target.region)} AWS_DEFAULT_REGION=${shellWord(target.region)} AWS_PAGER=`,
     ...proxyLines(options.proxy),
     "aws sts get-caller-identity",
     ...(target.roleArn ? assumeRole : []),

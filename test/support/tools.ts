@@ -47,6 +47,7 @@ const NEEDS = {
     source: "an official install of Pulumi",
     inCi: false,
   },
+  aws: { find: () => findOnPath("aws"), source: "the AWS CLI", inCi: false },
   "fluent-bit": agent("fluent-bit"),
   fluentd: agent("fluentd"),
   shared: {

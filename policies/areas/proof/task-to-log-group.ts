@@ -1,16 +1,17 @@
 import * as flows from "../../flows";
 import type { Graph } from "../../graph";
 import { type Properties, type Resource, UNKNOWN } from "../../resource";
-import { LOG_GROUP, ROLE, TASK_DEFINITION } from "../../types";
+import { ecsAssumes, roleOfTask, TASK_HOLDERS, taskInputs } from "../../tasks";
+import { LOG_GROUP } from "../../types";
 import { isObject, knownText, listOf, objectsIn, parseJson } from "../../values";
 
 /** Task definition → execution role → log group, for each container that uses the awslogs driver. */
 export const taskToLogGroup: flows.FlowFinder = {
   kind: "task-to-log-group",
-  types: TASK_DEFINITION,
+  types: TASK_HOLDERS,
   find(task, graph) {
     const { account } = graph.placeOf(task);
-    const containers = parseJson(task.inputs.containerDefinitions);
+    const containers = parseJson(taskInputs(task).containerDefinitions);
     if (containers === UNKNOWN) {
       const from = flows.resourceEnd(graph, task, "task");
       const reason = `The containers of "${task.name}" are not known yet, or are an encrypted secret.`;
@@ -30,7 +31,7 @@ export const taskToLogGroup: flows.FlowFinder = {
 };
 
 function awslogs(graph: Graph, task: Resource, container: string, options: Properties): flows.Onward {
-  const role = graph.arnAt(task, "executionRoleArn", ROLE);
+  const role = roleOfTask(graph, task, "executionRoleArn");
   const [group, prefix] = [options["awslogs-group"], knownText(options["awslogs-stream-prefix"])];
   const use = {
     role: role ?? graph.arnNear(task, "iam", UNKNOWN, ""),
@@ -44,7 +45,7 @@ function awslogs(graph: Graph, task: Resource, container: string, options: Prope
     to,
     hops: [flows.step(container, to.name, verdict, reason)],
   });
-  const onFargate = listOf(task.inputs.requiresCompatibilities).includes("FARGATE");
+  const onFargate = listOf(taskInputs(task).requiresCompatibilities).includes("FARGATE");
   if (!group) return stop("blocked", "The awslogs driver has no awslogs-group option. Name the log group.");
   if (onFargate && !options["awslogs-stream-prefix"]) {
     return stop("blocked", "On Fargate the awslogs driver needs the awslogs-stream-prefix option. Add it.");
@@ -66,7 +67,5 @@ function awslogs(graph: Graph, task: Resource, container: string, options: Prope
       `The task has no execution role, so nothing may logs:PutLogEvents. Set executionRoleArn to a role with ${JSON.stringify(statement)}`,
     );
   }
-  const context = flows.sourceContext(graph, task, graph.arnNear(task, "ecs", UNKNOWN));
-  const assumed = flows.serviceAssumesRole(graph, { service: "ecs-tasks.amazonaws.com", role, context });
-  return { to, hops: [...assumed, ...flows.writeToLogGroup(graph, use)] };
+  return { to, hops: [...ecsAssumes(graph, task, role), ...flows.writeToLogGroup(graph, use)] };
 }

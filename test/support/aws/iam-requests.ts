@@ -17,6 +17,8 @@ export interface ApiRequest {
 }
 
 export function permissionsFor(api: ApiRequest): Permission[] {
+  // No policy can refuse this one.
+  if (service === "sts" && body.includes("Action=GetCallerIdentity")) return [];
   const { service, request, body } = api;
   const url = new URL(request.url!, "http://aws");
   if (service === "s3") return s3Permissions(request, url, body);

@@ -1,0 +1,36 @@
+import { type Hop, serviceAssumesRole, sourceContext } from "./flows";
+import type { Graph } from "./graph";
+import { type Properties, type Resource, UNKNOWN } from "./resource";
+import { PARAMETER, ROLE, TASK_DEFINITION } from "./types";
+import { isObject, knownText, objectsIn, parseJson } from "./values";
+
+/** A task definition, or a parameter that holds one as JSON for a pipeline to register. */
+export const TASK_HOLDERS = [...TASK_DEFINITION, ...PARAMETER];
+
+/** Nothing for a parameter that holds something else. */
+export function taskInputs({ type, inputs }: Resource): Properties {
+  if (!PARAMETER.includes(type)) return inputs;
+  const held = parseJson(inputs.value ?? inputs.insecureValue);
+  return isObject(held) && Array.isArray(held.containerDefinitions) ? held : {};
+}
+
+export function containersOf(task: Resource): Properties[] {
+  return objectsIn(parseJson(taskInputs(task).containerDefinitions));
+}
+
+/** The options of the containers that use a log driver. */
+export function usersOfDriver(task: Resource, driver: string): { name: string; options: Properties }[] {
+  return containersOf(task).flatMap(({ name, logConfiguration }) => {
+    if (logConfiguration?.logDriver !== driver) return [];
+    return [{ name, options: isObject(logConfiguration.options) ? logConfiguration.options : {} }];
+  });
+}
+
+export function roleOfTask(graph: Graph, task: Resource, key: "taskRoleArn" | "executionRoleArn"): string | undefined {
+  return PARAMETER.includes(task.type) ? knownText(taskInputs(task)[key]) : graph.arnAt(task, key, ROLE);
+}
+
+export function ecsAssumes(graph: Graph, task: Resource, role: string): Hop[] {
+  const context = sourceContext(graph, task, graph.arnNear(task, "ecs", UNKNOWN));
+  return serviceAssumesRole(graph, { service: "ecs-tasks.amazonaws.com", role, context });
+}
