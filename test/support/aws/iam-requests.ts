@@ -17,8 +17,6 @@ export interface ApiRequest {
 }
 
 export function permissionsFor(api: ApiRequest): Permission[] {
-  // No policy can refuse this one.
-  if (service === "sts" && body.includes("Action=GetCallerIdentity")) return [];
   const { service, request, body } = api;
   const url = new URL(request.url!, "http://aws");
   if (service === "s3") return s3Permissions(request, url, body);
@@ -37,6 +35,8 @@ export function permissionsFor(api: ApiRequest): Permission[] {
   const input = target ? JSON.parse(body || "{}") : Object.fromEntries(new URLSearchParams(body));
   const operation = target?.split(".").at(-1) ?? input.Action;
   if (!operation) throw new Error(`Unknown request to ${service}: ${request.method} ${request.url}`);
+  // No policy can refuse this one.
+  if (operation === "GetCallerIdentity") return [];
   if (service === "dynamodb") return dynamoPermissions(operation, input, arn);
   const context = input.ExternalId ? { "sts:ExternalId": input.ExternalId } : undefined;
   const action = `${service}:${service === "sqs" ? operation.replace(/Batch$/, "") : operation}`;
