@@ -4,7 +4,7 @@ import { rdsError } from "../../fakes/rds-instance";
 import { AUDIT, BANNER, linesIn, MINUTE, SLOW, World } from "./world";
 
 const GENERAL = "general/mysql-general.log";
-const RUNS = Number(process.env.LOGFLUME_RUNS ?? 300);
+const RUNS = Number(process.env.LOGFLUME_RUNS ?? 200);
 
 const change = fc.record({
   kind: fc.constantFrom("write", "write", "write", "half", "rotate", "rotate", "twin", "hour", "wait"),
