@@ -1,9 +1,11 @@
 import type { IncomingMessage } from "node:http";
 import { text } from "node:stream/consumers";
 import { DownloadDBLogFilePortionCommand, paginateDescribeDBLogFiles, type RDSClient } from "@aws-sdk/client-rds";
+import { releaseChunks } from "./garbage";
 import type { LogApi, LogFile, Portion } from "./log-api";
 
 const DOWNLOAD_PATH = "/v19/downloadCompleteLogFile";
+const GUARD = "|";
 
 export class RdsLogApi implements LogApi {
   constructor(
@@ -28,9 +30,18 @@ export class RdsLogApi implements LogApi {
 
   async portion(name: string, marker: string | undefined, lines: number): Promise<Portion> {
     const input = { DBInstanceIdentifier: this.instance, LogFileName: name, Marker: marker, NumberOfLines: lines };
-    const reply = await this.client.send(new DownloadDBLogFilePortionCommand(input), { abortSignal: this.abortSignal });
+    const command = new DownloadDBLogFilePortionCommand(input);
+    command.middlewareStack.add(
+      (next) => async (args) => {
+        const result = await next(args);
+        await guardData(result.response as { body: IncomingMessage | Buffer });
+        return result;
+      },
+      { step: "deserialize", priority: "low" },
+    );
+    const reply = await this.client.send(command, { abortSignal: this.abortSignal });
     // AdditionalDataPending is left out: it can be wrong either way, so only an empty portion ends a file.
-    return { data: reply.LogFileData ?? "", marker: reply.Marker ?? "0" };
+    return { data: reply.LogFileData?.slice(GUARD.length) ?? "", marker: reply.Marker ?? "0" };
   }
 
   /** The SDK has no command for this call, so it is built from the client's endpoint, signer and connections. */
@@ -44,7 +55,10 @@ export class RdsLogApi implements LogApi {
     const { response } = await requestHandler.handle(signed, { abortSignal: this.abortSignal });
     const body = response.body as IncomingMessage;
     if (response.statusCode !== 200) throw refusal(response.statusCode, await text(body));
-    yield* body;
+    for await (const chunk of body as AsyncIterable<Buffer>) {
+      yield chunk;
+      releaseChunks(chunk.length);
+    }
   }
 
   private async endpoint(): Promise<URL> {
@@ -57,6 +71,12 @@ export class RdsLogApi implements LogApi {
       UseDualStack: await config.useDualstackEndpoint(),
     }).url;
   }
+}
+
+/** The SDK's parser drops text that is all white space, as a portion of blank lines is. A first character keeps it. */
+async function guardData(response: { body: IncomingMessage | Buffer }): Promise<void> {
+  const xml = await text(response.body as IncomingMessage);
+  response.body = Buffer.from(xml.replace(/<LogFileData(\s[^>]*[^/])?>/, `$&${GUARD}`));
 }
 
 /** SigV4 escapes five more characters than JavaScript does. */
