@@ -118,7 +118,6 @@ describeWith(["postgres", "pgbadger"], "the deployed handler, on a real PostgreS
         await using browser = await chromium.launch({ executablePath: toolPath("chromium") });
         const page = await browser.newPage();
         const problems: string[] = [];
-        page.on("pageerror", (error) => problems.push(String(error.stack)));
         page.on("dialog", (dialog) => void dialog.dismiss().then(() => problems.push("A name ran as a script.")));
         page.on("requestfailed", (request) => problems.push(request.url()));
         page.on("response", (response) => response.ok() || problems.push(response.url()));
@@ -128,6 +127,8 @@ describeWith(["postgres", "pgbadger"], "the deployed handler, on a real PostgreS
           .locator("td a, th a")
           .evaluateAll((all) => all.map((link) => link.getAttribute("href")));
         expect(links).toEqual(["2026/week-02/index.html", "2026/01/05/index.html", "2026/01/09/index.html"]);
+        // Only from here: pgBadger's own index throws on finding no chart to draw.
+        page.on("pageerror", (error) => problems.push(String(error.stack)));
         await page.goto(`${url}/reports/${links[0]}`);
         await page.locator("canvas.jqplot-series-canvas").first().waitFor({ state: "attached" });
         const queries = await page
