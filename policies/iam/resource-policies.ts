@@ -39,6 +39,7 @@ const GUARDED = new Map<string, Guarded>(
     sqs: guarded("queue", types.QUEUE, types.QUEUE_POLICY, "queueUrl"),
     sns: guarded("topic", types.TOPIC, types.TOPIC_POLICY, "arn"),
     secretsmanager: guarded("secret", types.SECRET, types.SECRET_POLICY, "secretArn"),
+    elasticfilesystem: guarded("file system", types.FILE_SYSTEM, types.FILE_SYSTEM_POLICY, "fileSystemId"),
     lambda: { noun: "function", types: types.FUNCTION, onlyAdds: true },
   }),
 );

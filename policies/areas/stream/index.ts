@@ -1,7 +1,10 @@
 import type { Area } from "../../rule";
+import { subscriptionNamesWholeGroups } from "./subscription-names-whole-groups";
+import { transformOverflow } from "./transform";
+import { transformHandlesOverflow } from "./transform-handles-overflow";
 
 export const stream: Area = {
   title: "CloudWatch streams",
-  rules: [],
-  finders: [],
+  rules: [subscriptionNamesWholeGroups, transformHandlesOverflow],
+  finders: [transformOverflow],
 };

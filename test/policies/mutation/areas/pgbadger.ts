@@ -1,0 +1,15 @@
+import type { Evidence } from "../evidence";
+
+export const evidence: Evidence = {
+  kept: [
+    {
+      action: "ecr:BatchGetImage",
+      reason: "Lambda itself pulls the function's image, which is no step of a flow and no call of a handler.",
+    },
+    {
+      action: "logs:PutLogEvents",
+      in: /LogResourcePolicy::pgbadger-/,
+      reason: "DataSync writes its transfer log as a service, and the policies of log groups are not evaluated.",
+    },
+  ],
+};
