@@ -21,7 +21,10 @@ describeWith(["postgres", "pgbadger"], "a backlog of chunks", () => {
     const chunks = cutInto(log, () => CHUNK_BYTES).slice(0, CHUNKS);
     expect(chunks).toHaveLength(CHUNKS);
     const [folder, reports] = [scratchFolder("backlog"), scratchFolder("reports")];
-    const fileWith = (name: string, text: string) => (writeFileSync(path.join(folder, name), text), path.join(folder, name));
+    const fileWith = (name: string, text: string) => (
+      writeFileSync(path.join(folder, name), text),
+      path.join(folder, name)
+    );
 
     const oneByOne = await secondsOf(async () => {
       for (const [index, chunk] of chunks.entries()) {
@@ -31,7 +34,9 @@ describeWith(["postgres", "pgbadger"], "a backlog of chunks", () => {
 
     const pipeline = await startPipeline();
     const messages = await Promise.all(chunks.map((chunk, index) => pipeline.put(`${1000 + index}.gz`, chunk)));
-    const batched = await secondsOf(async () => expect((await pipeline.deliver(messages)).result).toEqual({ batchItemFailures: [] }));
+    const batched = await secondsOf(async () =>
+      expect((await pipeline.deliver(messages)).result).toEqual({ batchItemFailures: [] }),
+    );
 
     await plainPgBadger("--outfile", path.join(folder, "whole.html"), fileWith("whole.log", chunks.join("")));
     const { queries } = figuresOf(readFileSync(path.join(folder, "whole.html"), "utf8"));

@@ -12,7 +12,8 @@ const imageUri = "111111111111.dkr.ecr.eu-west-1.amazonaws.com/pgbadger:1";
 /** The names of everything that must exist before a resource is created. */
 function prerequisites(deployment: Deployment, type: string): string[] {
   const urns = new Set([deployment.one(type).urn]);
-  for (const urn of urns) deployment.state.find((one) => one.urn === urn)?.dependencies?.forEach((next) => urns.add(next));
+  for (const urn of urns)
+    deployment.state.find((one) => one.urn === urn)?.dependencies?.forEach((next) => urns.add(next));
   return [...urns].map((urn) => urn.split(/[$:]/).filter(Boolean).slice(-2).join(" "));
 }
 
@@ -21,7 +22,9 @@ describe("PgBadgerReports", () => {
     const deployment = await deploy();
     const { inputs, outputs } = deployment.one("awsx:ecr:Image");
     const dockerfile = readFileSync(path.join(inputs.context, "Dockerfile"), "utf8");
-    expect([...dockerfile.matchAll(/^ARG (\w+)/gm)].map(([, name]) => name)).toEqual(Object.keys(inputs.args));
+    expect([...dockerfile.matchAll(/^ARG (\w+)/gm)].map(([, name]) => name).toSorted()).toEqual(
+      Object.keys(inputs.args).toSorted(),
+    );
     expect(readFileSync(path.join(inputs.context, "index.js"), "utf8")).toContain("batchItemFailures");
     expect(deployment.one("Repository").inputs.imageScanningConfiguration).toEqual({ scanOnPush: true });
     expect(deployment.one("Function").inputs).toMatchObject({ packageType: "Image", imageUri: outputs.imageUri });
@@ -35,21 +38,33 @@ describe("PgBadgerReports", () => {
   it("creates each part only after what AWS checks at that moment", async () => {
     const deployment = await deploy({ imageUri });
     const mounting = ["MountTarget pgbadger-orders-3", "FileSystemPolicy pgbadger-orders"];
-    const expectAfter = (type: string, names: string[]) => expect(prerequisites(deployment, type)).toEqual(expect.arrayContaining(names));
-    expectAfter("Function", [...mounting, "RolePolicy pgbadger-orders-function", "SecurityGroupIngressRule pgbadger-orders-function-nfs"]);
-    expectAfter("Task", [...mounting, "RolePolicy pgbadger-orders-transfer", "SecurityGroupIngressRule pgbadger-orders-transfer-nfs"]);
+    const expectAfter = (type: string, names: string[]) =>
+      expect(prerequisites(deployment, type)).toEqual(expect.arrayContaining(names));
+    expectAfter("Function", [
+      ...mounting,
+      "RolePolicy pgbadger-orders-function",
+      "SecurityGroupIngressRule pgbadger-orders-function-nfs",
+    ]);
+    expectAfter("Task", [
+      ...mounting,
+      "RolePolicy pgbadger-orders-transfer",
+      "SecurityGroupIngressRule pgbadger-orders-transfer-nfs",
+    ]);
     expectAfter("S3Location", ["BucketPolicy pgbadger-orders-site"]);
     expectAfter("LogSubscriptionFilter", ["BucketNotification pgbadger-orders", "QueuePolicy pgbadger-orders"]);
   });
 
   it("has a network with no way out but to its own two buckets", async () => {
     const deployment = await deploy({ imageUri, network: { cidr: "192.168.7.64/26" } });
-    expect(deployment.all("Subnet").map(({ inputs }) => `${inputs.cidrBlock} ${inputs.availabilityZone}`).toSorted()).toEqual([
-      "192.168.7.64/28 eu-west-1a",
-      "192.168.7.80/28 eu-west-1b",
-      "192.168.7.96/28 eu-west-1c",
-    ]);
-    expect(deployment.resources.filter(({ type, inputs }) => /Gateway|:Route$/.test(type) || inputs.cidrIpv4)).toEqual([]);
+    expect(
+      deployment
+        .all("Subnet")
+        .map(({ inputs }) => `${inputs.cidrBlock} ${inputs.availabilityZone}`)
+        .toSorted(),
+    ).toEqual(["192.168.7.64/28 eu-west-1a", "192.168.7.80/28 eu-west-1b", "192.168.7.96/28 eu-west-1c"]);
+    expect(deployment.resources.filter(({ type, inputs }) => /Gateway|:Route$/.test(type) || inputs.cidrIpv4)).toEqual(
+      [],
+    );
     const named = deployment.one("VpcEndpoint").inputs.policy.match(/arn:aws:s3:::[\w-]+/g);
     expect(new Set(named)).toEqual(new Set(deployment.all("Bucket").map(({ outputs }) => outputs.arn)));
   });
@@ -57,7 +72,9 @@ describe("PgBadgerReports", () => {
   it("expires only the chunks that were counted, and throttles no message", async () => {
     const deployment = await deploy({ imageUri, attempts: 7, processedChunkDays: 3 });
     const { rules } = deployment.one("BucketLifecycleConfiguration", /chunks/).inputs;
-    const expiring = rules.flatMap(({ filter, expiration }: Properties) => (expiration?.days ? `${filter.prefix} ${expiration.days}` : []));
+    const expiring = rules.flatMap(({ filter, expiration }: Properties) =>
+      expiration?.days ? `${filter.prefix} ${expiration.days}` : [],
+    );
     expect(expiring).toEqual(["processed/ 3", "again/ 1"]);
     expect(deployment.one("Function").inputs.reservedConcurrentExecutions).toBeUndefined();
     expect(JSON.parse(deployment.one("Queue", "pgbadger-orders").inputs.redrivePolicy).maxReceiveCount).toBe(7);
@@ -67,7 +84,9 @@ describe("PgBadgerReports", () => {
     const tasks = (await deploy({ imageUri, publishEveryMinutes: 10 })).all("Task").map(({ inputs }) => inputs);
     const minutes = tasks.map(({ schedule }) => Number(/\d+/.exec(schedule.scheduleExpression)));
     expect(minutes.toSorted((a, b) => a - b)).toEqual([0, 10, 20, 30, 40, 50]);
-    expect([...Map.groupBy(tasks, (task) => task.sourceLocationArn).values()].map(({ length }) => length)).toEqual([2, 2, 2]);
+    expect([...Map.groupBy(tasks, (task) => task.sourceLocationArn).values()].map(({ length }) => length)).toEqual([
+      2, 2, 2,
+    ]);
   });
 
   it.each([
@@ -81,10 +100,15 @@ describe("PgBadgerReports", () => {
     const deployment = await deploy({ imageUri });
     const { bucket, arn } = deployment.one("Bucket", /site/).outputs;
     const folder = deployment.one("Task").inputs.includes.value;
-    expect(deployment.outputs.pgBadger.orders.url).toBe(`https://${bucket}.s3.eu-west-1.amazonaws.com${folder}/index.html`);
+    expect(deployment.outputs.pgBadger.orders.url).toBe(
+      `https://${bucket}.s3.eu-west-1.amazonaws.com${folder}/index.html`,
+    );
     const { Statement } = JSON.parse(deployment.one("BucketPolicy", /site/).inputs.policy);
     expect(Statement.filter(({ Effect }: Properties) => Effect === "Allow")).toMatchObject([
-      { Resource: `${arn}${folder}/*`, Condition: { StringEquals: { "aws:SourceVpce": [deployment.one("VpcEndpoint").id] } } },
+      {
+        Resource: `${arn}${folder}/*`,
+        Condition: { StringEquals: { "aws:SourceVpce": [deployment.one("VpcEndpoint").id] } },
+      },
     ]);
   });
 
@@ -117,8 +141,13 @@ describe("PostgresLogParameters", () => {
   }
 
   it("logs each statement once, with its duration, and lets the caller turn the rest off", async () => {
-    const parameters = await parametersOf({ family: "postgres17", minDurationMs: 250, parameters: { log_connections: "0" } }, "ParameterGroup");
-    expect(parameters).toEqual(expect.arrayContaining(["log_min_duration_statement=250", "log_statement=none", "log_checkpoints=1"]));
+    const parameters = await parametersOf(
+      { family: "postgres17", minDurationMs: 250, parameters: { log_connections: "0" } },
+      "ParameterGroup",
+    );
+    expect(parameters).toEqual(
+      expect.arrayContaining(["log_min_duration_statement=250", "log_statement=none", "log_checkpoints=1"]),
+    );
     expect(parameters.filter((text: string) => text.startsWith("log_connections"))).toEqual(["log_connections=0"]);
   });
 

@@ -10,7 +10,8 @@ const blockedKinds = (resources: Resource[]) => [
 ];
 
 let deployment: Deployment;
-const without = (type: string, name?: string | RegExp) => deployment.resources.filter((one) => one !== deployment.one(type, name));
+const without = (type: string, name?: string | RegExp) =>
+  deployment.resources.filter((one) => one !== deployment.one(type, name));
 const changed = (type: string, change: (inputs: Properties) => unknown, name?: RegExp) =>
   edited(deployment.resources, deployment.one(type, name), change);
 
@@ -21,7 +22,14 @@ beforeAll(async () => {
 describe("the flows of pgBadger", () => {
   it("deliver from the log group to each viewer, with no violation", () => {
     const { flows, violations } = judge(deployment.resources);
-    const way = ["subscription", "bucket-notification", "queue-to-function", "chunks-to-pgbadger", "function-to-file-system", "datasync-to-bucket"];
+    const way = [
+      "subscription",
+      "bucket-notification",
+      "queue-to-function",
+      "chunks-to-pgbadger",
+      "function-to-file-system",
+      "datasync-to-bucket",
+    ];
     expect(flows.map(({ kind }) => kind)).toEqual(expect.arrayContaining(way));
     expect(flows.filter(({ kind }) => kind === "site-to-viewers")).toHaveLength(3);
     expect(flows.filter(({ verdict }) => verdict !== "delivers")).toEqual([]);
@@ -35,9 +43,9 @@ describe("the flows of pgBadger", () => {
   it("are unknown, not blocked, where an existing VPC hides its routes", async () => {
     const existing = { vpcId: "vpc-01", subnetIds: ["subnet-01", "subnet-02"], s3EndpointId: "vpce-01" };
     const { resources } = await deploy({ network: { existing } });
-    expect(flowsOf(resources).flatMap(({ kind, verdict }) => (verdict === "delivers" ? [] : `${kind} ${verdict}`))).toEqual([
-      "chunks-to-pgbadger unknown",
-    ]);
+    expect(
+      flowsOf(resources).flatMap(({ kind, verdict }) => (verdict === "delivers" ? [] : `${kind} ${verdict}`)),
+    ).toEqual(["chunks-to-pgbadger unknown"]);
     expect(findings("site-has-viewers", resources)).toEqual([]);
   });
 
@@ -46,15 +54,32 @@ describe("the flows of pgBadger", () => {
   it.each<[string, () => Resource[], string[]]>([
     ["no route to S3", () => changed("VpcEndpoint", (inputs) => (inputs.routeTableIds = [])), ["chunks-to-pgbadger"]],
     ["no HTTPS out", () => without("SecurityGroupEgressRule", /function-s3/), ["chunks-to-pgbadger"]],
-    ["another bucket's endpoint", () => changed("VpcEndpoint", (inputs) => (inputs.policy = otherBucket)), ["chunks-to-pgbadger", "site-to-viewers"]],
-    ["no NFS in from the function", () => without("SecurityGroupIngressRule", /function-nfs/), ["function-to-file-system"]],
+    [
+      "another bucket's endpoint",
+      () => changed("VpcEndpoint", (inputs) => (inputs.policy = otherBucket)),
+      ["chunks-to-pgbadger", "site-to-viewers"],
+    ],
+    [
+      "no NFS in from the function",
+      () => without("SecurityGroupIngressRule", /function-nfs/),
+      ["function-to-file-system"],
+    ],
     ["no NFS out of DataSync", () => without("SecurityGroupEgressRule", /transfer-nfs/), ["datasync-to-bucket"]],
     ["a zone with no mount target", () => without("MountTarget", /-3$/), ["function-to-file-system"]],
-    ["a mount without TLS", () => changed("EfsLocation", (inputs) => delete inputs.inTransitEncryption), ["datasync-to-bucket"]],
+    [
+      "a mount without TLS",
+      () => changed("EfsLocation", (inputs) => delete inputs.inTransitEncryption),
+      ["datasync-to-bucket"],
+    ],
     [
       "a site under KMS",
-      () => changed("BucketServerSideEncryptionConfiguration", (inputs) => (inputs.rules[0].applyServerSideEncryptionByDefault = kms), /site/),
-      ["datasync-to-bucket", "site-to-viewers"],
+      () =>
+        changed(
+          "BucketServerSideEncryptionConfiguration",
+          (inputs) => (inputs.rules[0].applyServerSideEncryptionByDefault = kms),
+          /site/,
+        ),
+      ["site-to-viewers"],
     ],
   ])("are blocked by %s", (_what, broken, kinds) => {
     expect(blockedKinds(broken()).toSorted()).toEqual(kinds);

@@ -28,12 +28,17 @@ describe("a stream with a transform", () => {
 
   beforeAll(async () => {
     const api = { allLogGroups: true, senders: { accountIds: ["333333333333"] }, to: { bucket: "central" } };
-    deployment = await deployConfig({ buckets: { central: { account: OTHER_ACCOUNT, kms: {} } }, cloudWatchStream: { api } });
+    deployment = await deployConfig({
+      buckets: { central: { account: OTHER_ACCOUNT, kms: {} } },
+      cloudWatchStream: { api },
+    });
   });
 
   it("delivers from the whole account and from its senders, and is not blocked in a first preview", () => {
     const flows = flowsOf(deployment.resources);
-    expect(flows.map(({ kind }) => kind)).toEqual(expect.arrayContaining(["subscription", "log-destination", "transform-overflow"]));
+    expect(flows.map(({ kind }) => kind)).toEqual(
+      expect.arrayContaining(["subscription", "log-destination", "transform-overflow"]),
+    );
     expect(flows.filter(({ verdict }) => verdict !== "delivers")).toEqual([]);
     expect(overflow(firstPreview(deployment.resources))).not.toContain("blocked");
   });
@@ -47,7 +52,11 @@ describe("a stream with a transform", () => {
   });
 
   it("warns of someone else's function that cannot put records back", () => {
-    const foreign = edited(deployment.resources, deployment.one("Function"), (inputs: Properties) => delete inputs.environment);
+    const foreign = edited(
+      deployment.resources,
+      deployment.one("Function"),
+      (inputs: Properties) => delete inputs.environment,
+    );
     expect(findings("transform-handles-overflow", foreign)).toEqual([]);
     expect(findings("transform-handles-overflow", withoutPutBack(foreign))).toHaveLength(1);
   });

@@ -41,7 +41,8 @@ hooks.step = async () => {
 };
 
 const TIMEOUT = 900_000;
-const lineOf = (day: string, text: string) => `${day} 10:00:00 UTC:10.0.0.1(5):app@shop:[7]:LOG:  statement: SELECT ${text}\n`;
+const lineOf = (day: string, text: string) =>
+  `${day} 10:00:00 UTC:10.0.0.1(5):app@shop:[7]:LOG:  statement: SELECT ${text}\n`;
 const sumOf = (files: string[]) => files.reduce((sum, file) => sum + Number(fs.readFileSync(file, "utf8") || NaN), 0);
 
 class World {
@@ -77,7 +78,8 @@ class World {
     };
     const run = new Run(TIMEOUT, { now: () => this.now, sleep });
     const chunks = {
-      read: (key: string) => hooks.step().then(() => Readable.from([this.bucket.get(key) ?? Promise.reject(new Error("NoSuchKey"))])),
+      read: (key: string) =>
+        hooks.step().then(() => Readable.from([this.bucket.get(key) ?? Promise.reject(new Error("NoSuchKey"))])),
       retire: (key: string) => hooks.step().then(() => void this.bucket.delete(key)),
       announceAgain: async (key: string) => void this.announced.push(notificationOf(`again/${key}`)),
     };
@@ -126,12 +128,16 @@ const [MONDAY, TUESDAY] = ["2026-05-25", "2026-05-26"];
 describe("counting chunks", () => {
   it("counts each once, wherever the run that merges a day is killed", async () => {
     const before = new World();
-    for (let index = 0; index < 7; index++) await before.invoke([before.put(`early-${index}`, lineOf(MONDAY, `a${index}`))]);
+    for (let index = 0; index < 7; index++)
+      await before.invoke([before.put(`early-${index}`, lineOf(MONDAY, `a${index}`))]);
     let steps = 0;
     for (let isKilled = true; isKilled; steps++) {
       const world = new World();
       fs.cpSync(before.settings.stateFolder, world.settings.stateFolder, { recursive: true, verbatimSymlinks: true });
-      const messages = [world.put("both", lineOf(MONDAY, "b") + lineOf(TUESDAY, "b")), world.put("late", lineOf(TUESDAY, "c"))];
+      const messages = [
+        world.put("both", lineOf(MONDAY, "b") + lineOf(TUESDAY, "b")),
+        world.put("late", lineOf(TUESDAY, "c")),
+      ];
       isKilled = !(await world.invoke(messages, steps));
       expect(world.published()[MONDAY], "a page is never half written").toBeGreaterThanOrEqual(7);
       world.now += TIMEOUT + 1;
@@ -145,25 +151,39 @@ describe("counting chunks", () => {
   it("counts each once through any order, repeats, overlapping runs and kills", async () => {
     const days = fc.array(fc.constantFrom(MONDAY, TUESDAY, "2026-05-19"), { minLength: 1, maxLength: 3 });
     const batch = fc.array(fc.nat(7), { minLength: 1, maxLength: 4 });
-    const turn = fc.oneof(fc.record({ killed: batch, steps: fc.nat(50) }), fc.record({ together: fc.array(batch, { minLength: 2, maxLength: 3 }) }));
+    const turn = fc.oneof(
+      fc.record({ killed: batch, steps: fc.nat(50) }),
+      fc.record({ together: fc.array(batch, { minLength: 2, maxLength: 3 }) }),
+    );
     await fc.assert(
-      fc.asyncProperty(fc.array(days, { minLength: 8, maxLength: 8 }), fc.array(turn, { maxLength: 6 }), async (chunks, turns) => {
-        const world = new World();
-        const messages = chunks.map((chunk, index) => world.put(`c${index}`, chunk.map((day) => lineOf(day, `a${index}`)).join("")));
-        const acknowledged = new Set<number>();
-        const deliver = async (indexes: number[], steps?: number) => {
-          const failed = await world.invoke(indexes.map((index) => messages[index]!), steps);
-          expect(failed ?? []).toEqual([]);
-          if (failed) indexes.forEach((index) => acknowledged.add(index));
-        };
-        for (const one of turns) {
-          await ("killed" in one ? deliver(one.killed, one.steps) : Promise.all(one.together.map((indexes) => deliver(indexes))));
-          world.now += TIMEOUT + 1;
-        }
-        await deliver([...messages.keys()].filter((index) => !acknowledged.has(index)));
-        const expected = [...Map.groupBy(chunks.flat(), (day) => day)].map(([day, all]) => [day, all.length]);
-        expect(world.published()).toEqual(Object.fromEntries(expected));
-      }),
+      fc.asyncProperty(
+        fc.array(days, { minLength: 8, maxLength: 8 }),
+        fc.array(turn, { maxLength: 6 }),
+        async (chunks, turns) => {
+          const world = new World();
+          const messages = chunks.map((chunk, index) =>
+            world.put(`c${index}`, chunk.map((day) => lineOf(day, `a${index}`)).join("")),
+          );
+          const acknowledged = new Set<number>();
+          const deliver = async (indexes: number[], steps?: number) => {
+            const failed = await world.invoke(
+              indexes.map((index) => messages[index]!),
+              steps,
+            );
+            expect(failed ?? []).toEqual([]);
+            if (failed) indexes.forEach((index) => acknowledged.add(index));
+          };
+          for (const one of turns) {
+            await ("killed" in one
+              ? deliver(one.killed, one.steps)
+              : Promise.all(one.together.map((indexes) => deliver(indexes))));
+            world.now += TIMEOUT + 1;
+          }
+          await deliver([...messages.keys()].filter((index) => !acknowledged.has(index)));
+          const expected = [...Map.groupBy(chunks.flat(), (day) => day)].map(([day, all]) => [day, all.length]);
+          expect(world.published()).toEqual(Object.fromEntries(expected));
+        },
+      ),
       { numRuns: 30 },
     );
   });
@@ -182,14 +202,19 @@ describe("counting chunks", () => {
   it("fails only the messages that are at fault, and rebuilds the reports once", async () => {
     const world = new World();
     const texts = [lineOf(MONDAY, "a"), lineOf(MONDAY, "poison"), "another format\n", "", lineOf(MONDAY, "b")];
-    const messages = [...texts.map((text, index) => world.put(`c${index}`, text)), "not json", notificationOf("missing")];
+    const messages = [
+      ...texts.map((text, index) => world.put(`c${index}`, text)),
+      "not json",
+      notificationOf("missing"),
+    ];
     expect(await world.invoke(messages)).toEqual(["1", "2", "5", "6"]);
     expect([world.published(), [...world.bucket.keys()], world.renders]).toEqual([{ [MONDAY]: 2 }, ["c1", "c2"], 1]);
   });
 
   it("keeps the weeks of its retention, and no more", async () => {
     const world = new World();
-    for (const day of ["2026-04-25", "2026-04-26", MONDAY, "2026-04-01"]) await world.invoke([world.put(day, lineOf(day, "a"))]);
+    for (const day of ["2026-04-25", "2026-04-26", MONDAY, "2026-04-01"])
+      await world.invoke([world.put(day, lineOf(day, "a"))]);
     expect(world.published()).toEqual({ "2026-04-26": 1, [MONDAY]: 1 });
     expect(fs.readdirSync(path.join(world.settings.stateFolder, "statistics"))).toHaveLength(2);
   });

@@ -8,7 +8,9 @@ import { RDS_PREFIX } from "./pipeline";
 
 function rewritten(lines: string[], settings: Partial<LogSettings> = {}): string[] {
   const entries: string[] = [];
-  const rewriter = new LogRewriter({ logLinePrefix: RDS_PREFIX, anonymize: true, ...settings }, (_day, text) => entries.push(text));
+  const rewriter = new LogRewriter({ logLinePrefix: RDS_PREFIX, anonymize: true, ...settings }, (_day, text) =>
+    entries.push(text),
+  );
   for (const line of lines.flatMap((text) => text.split("\n"))) rewriter.add(line);
   rewriter.close();
   return entries;
@@ -19,7 +21,10 @@ const entry = (text: string, pid = 7, database = "shop") =>
 const messagesOf = (entries: string[]) => entries.map((text) => text.replace(/^.*?id=\S+ /, "").trimEnd());
 
 describe("redacting a statement", () => {
-  const hostile = fc.array(fc.constantFrom("secret", "'", "\\", '"', "$$", "$1", "--", "/*", "*/", "\n", " ", "e", "\xc5\xbc"), { maxLength: 8 });
+  const hostile = fc.array(
+    fc.constantFrom("secret", "'", "\\", '"', "$$", "$1", "--", "/*", "*/", "\n", " ", "e", "\xc5\xbc"),
+    { maxLength: 8 },
+  );
   const value = fc.tuple(hostile, fc.nat(4)).map(([parts, style]) => {
     const text = `${parts.join("")}secret`;
     return [
@@ -33,17 +38,24 @@ describe("redacting a statement", () => {
 
   it("leaves no value, however it is quoted and wherever the statement is cut", () => {
     fc.assert(
-      fc.property(fc.array(fc.oneof(value, fc.constantFrom(`"it's"`, "a$b$c", "$2", "tablee"))), fc.nat(), (tokens, cut) => {
-        const sql = tokens.join(" , ");
-        expect(redactSql(sql)).not.toContain("secret");
-        expect(redactSql(sql.slice(0, cut % (sql.length + 1)))).not.toContain("secret");
-      }),
+      fc.property(
+        fc.array(fc.oneof(value, fc.constantFrom(`"it's"`, "a$b$c", "$2", "tablee"))),
+        fc.nat(),
+        (tokens, cut) => {
+          const sql = tokens.join(" , ");
+          expect(redactSql(sql)).not.toContain("secret");
+          expect(redactSql(sql.slice(0, cut % (sql.length + 1)))).not.toContain("secret");
+        },
+      ),
       { numRuns: 1000 },
     );
   });
 
   it.each([
-    [`SELECT t1."Na'me" FROM t1 WHERE a = $1 AND b > -12.5e3 AND c = 0xFF`, `SELECT t1."Na'me" FROM t1 WHERE a = $1 AND b > -0.0 AND c = 0`],
+    [
+      `SELECT t1."Na'me" FROM t1 WHERE a = $1 AND b > -12.5e3 AND c = 0xFF`,
+      `SELECT t1."Na'me" FROM t1 WHERE a = $1 AND b > -0.0 AND c = 0`,
+    ],
     ["a LIKE 'x%' ESCAPE '\\' AND b = 'y'", "a LIKE '?' ESCAPE '?' AND b = '?'"],
     ["a = 'it\\'s secret' AND b", "a = '?'"],
     ["born = DATE '1980-02-03'", "born = DATE '?'"],
@@ -52,28 +64,48 @@ describe("redacting a statement", () => {
 
 describe("rewriting a log", () => {
   it("drops what is left of an entry whose start is in another chunk", () => {
-    const lines = ["\tsecret', 1)", entry("STATEMENT:  SELECT a"), entry("LOG:  statement: SELECT b", 8), entry("DETAIL:  parameters: $1 = 'x'")];
+    const lines = [
+      "\tsecret', 1)",
+      entry("STATEMENT:  SELECT a"),
+      entry("LOG:  statement: SELECT b", 8),
+      entry("DETAIL:  parameters: $1 = 'x'"),
+    ];
     expect(messagesOf(rewritten(lines))).toEqual(["LOG:  statement: SELECT b"]);
   });
 
   it.each([
     ["ERROR:  customer secret has no account", "ERROR:  (withheld)"],
-    ['ERROR:  22P02: invalid input syntax for type integer: "secret" at character 8', "ERROR:  invalid input syntax for type integer ..."],
+    [
+      'ERROR:  22P02: invalid input syntax for type integer: "secret" at character 8',
+      "ERROR:  invalid input syntax for type integer ...",
+    ],
     ["LOG:  AUDIT: SESSION,1,1,READ,SELECT,,,select 'secret'", "LOG:  (withheld)"],
     [
       "LOG:  duration: 1.5 ms  plan:\nQuery Text: SELECT 'secret'\nSeq Scan on t  (cost=0.00..1.00 rows=1)\n  Filter: (a = 'secret')",
       "LOG:  duration: 1.5 ms  plan:\n\tQuery Text: SELECT '?'",
     ],
-    ['LOG:  duration: 1.5 ms  plan:\n{\n  "Query Text": "SELECT \'secret\'"\n}', "LOG:  duration: 1.5 ms  plan:\n\tQuery Text: (withheld)"],
-    ['LOG:  temporary file: path "base/pgsql_tmp/1.0", size 8192', 'LOG:  temporary file: path "base/pgsql_tmp/1.0", size 8192'],
+    [
+      'LOG:  duration: 1.5 ms  plan:\n{\n  "Query Text": "SELECT \'secret\'"\n}',
+      "LOG:  duration: 1.5 ms  plan:\n\tQuery Text: (withheld)",
+    ],
+    [
+      'LOG:  temporary file: path "base/pgsql_tmp/1.0", size 8192',
+      'LOG:  temporary file: path "base/pgsql_tmp/1.0", size 8192',
+    ],
   ])("turns %j into %j", (given, expected) => expect(messagesOf(rewritten([entry(given)]))).toEqual([expected]));
 
   it("keeps values when it is told to", () => {
-    expect(messagesOf(rewritten([entry("ERROR:  value\nand more")], { anonymize: false }))).toEqual(["ERROR:  value\n\tand more"]);
+    expect(messagesOf(rewritten([entry("ERROR:  value\nand more")], { anonymize: false }))).toEqual([
+      "ERROR:  value\n\tand more",
+    ]);
   });
 
   it("takes only the chosen databases, whatever a statement says", () => {
-    const lines = [entry("LOG:  statement: SELECT a"), entry('ERROR:  "@shop:["', 8, "crm"), entry("STATEMENT:  SELECT b", 8, "crm")];
+    const lines = [
+      entry("LOG:  statement: SELECT a"),
+      entry('ERROR:  "@shop:["', 8, "crm"),
+      entry("STATEMENT:  SELECT b", 8, "crm"),
+    ];
     expect(messagesOf(rewritten(lines, { databases: ["shop"] }))).toEqual(["LOG:  statement: SELECT a"]);
   });
 
