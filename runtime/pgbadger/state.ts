@@ -86,7 +86,9 @@ export class State {
 
   /** Removes the files that were merged or forgotten, and those of a run that was killed before its commit. */
   async sweep(): Promise<void> {
-    const listed = new Set(Object.values(this.ledger.days).flat());
+    // From the file, because NFS can report a failure for a rename that it made.
+    const { days } = (await readLedger(path.join(this.folder, "ledger.json"))) ?? this.ledger;
+    const listed = new Set(Object.values(days).flat());
     for (const name of await readdir(this.fileOf(""))) if (!listed.has(name)) await rm(this.fileOf(name));
   }
 

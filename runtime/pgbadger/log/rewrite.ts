@@ -6,6 +6,8 @@ const COUNTED_LEVELS = new Set(["LOG", "WARNING", "ERROR", "FATAL", "PANIC"]);
 const FOLLOWING_LEVELS = new Set(["DETAIL", "HINT", "CONTEXT", "STATEMENT"]);
 /** pgBadger does not know these, and would add them to another entry's text. */
 const IGNORED_LEVELS = new Set(["NOTICE", "INFO", "DEBUG"]);
+/** pgBadger copies names from these into its markup and scripts as they are, and a client chooses some of them. */
+const NAMES_IN_MESSAGE = /^(?:connection authorized:|disconnection:|automatic ).*/;
 
 /**
  * Turns the lines of one chunk into entries that are safe to give pgBadger in any order of chunks.
@@ -62,6 +64,7 @@ export class LogRewriter {
     const text = (anonymize ? redact(entry.level, message, this.cause.message) : message)
       // pgBadger takes a database's name from here too.
       .replace(/(?<= of table ")[^."]+(?=\.)/, plainName)
+      .replace(NAMES_IN_MESSAGE, (names) => names.replace(/[<>&'\\]/g, "_"))
       .replaceAll("\n", "\n\t");
     // What follows an entry takes its time, so that midnight does not part them.
     const { time } = this.cause;

@@ -109,6 +109,11 @@ describe("rewriting a log", () => {
     expect(messagesOf(rewritten(lines, { databases: ["shop"] }))).toEqual(["LOG:  statement: SELECT a"]);
   });
 
+  it("makes no markup of an application's name", () => {
+    const line = entry("LOG:  connection authorized: user=app database=shop application_name=');<b>");
+    expect(rewritten([line], { anonymize: false })[0]).toContain("application_name=_);_b_");
+  });
+
   it("makes no path of a database's name", () => {
     expect(rewritten([entry("FATAL:  no", 7, "../../x")])[0]).toContain("db=_.._.._x,");
   });
