@@ -1,4 +1,4 @@
-// The Kubernetes objects of every example stack.
+// The Kubernetes objects of every example stack, and of the reference stack where it is at hand.
 import { globSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
@@ -7,9 +7,15 @@ import { deployFile, type Deployment } from "../support/deployment";
 import { type Kube, KUBE_TOOLS, startKube } from "../support/kube";
 import { danglingReferences, serviceDeadlocks, unschedulable } from "../support/kube-checks";
 import { manifestsOf } from "../support/kube-manifests";
-import { describeWith } from "../support/tools";
+import { describeWith, findTool } from "../support/tools";
 
-const files = globSync("stacks/Pulumi.*.yaml", { cwd: packageRoot })
+const folders = [packageRoot, findTool("shared") ?? []].flat();
+const files = folders
+  .flatMap((folder) =>
+    globSync("stacks/Pulumi.*.yaml", { cwd: folder }).map((file) =>
+      path.relative(packageRoot, path.join(folder, file)),
+    ),
+  )
   .filter((file) => readFileSync(path.join(packageRoot, file), "utf8").includes("logflume:cluster"))
   .toSorted();
 const deployments = new Map<string, Deployment>();
