@@ -69,7 +69,8 @@ class Verdicts {
     const context = { settings, place, isProduction: this.isProduction(resource) };
     try {
       if ("checkResource" in rule) this.report(rule, resource, rule.checkResource(resource, context));
-      else if (stack) this.report(rule, resource, rule.checkInStack(resource, { ...context, ...stack, exempted }));
+      if ("checkInStack" in rule && stack)
+        this.report(rule, resource, rule.checkInStack(resource, { ...context, ...stack, exempted }));
     } catch (error) {
       this.failed(`The rule ${rule.name}`, resource, error);
     }

@@ -49,6 +49,7 @@ export interface StackRule extends RuleText {
   checkInStack(resource: Resource, context: StackContext): Findings;
 }
 
+/** A rule may be both, to say early what it can. */
 export type Rule = ResourceRule | StackRule;
 
 /** The rules and flows of one subject. */

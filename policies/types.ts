@@ -1,5 +1,5 @@
 // Type tokens. Each is a list, since one thing can have several tokens: S3's have a plain and a V2 form.
-const aws = (module: string, ...names: string[]) =>
+export const aws = (module: string, ...names: string[]) =>
   names.map((name) => `aws:${module}/${name[0]!.toLowerCase()}${name.slice(1)}:${name}`);
 const s3 = (name: string) => aws("s3", name, `${name}V2`);
 
@@ -37,6 +37,7 @@ export const LOG_DESTINATION = aws("cloudwatch", "LogDestination");
 export const LOG_DESTINATION_POLICY = aws("cloudwatch", "LogDestinationPolicy");
 export const LOG_RESOURCE_POLICY = aws("cloudwatch", "LogResourcePolicy");
 export const SUBSCRIPTION_FILTER = aws("cloudwatch", "LogSubscriptionFilter");
+export const EVENT_INVOKE_CONFIG = aws("lambda", "FunctionEventInvokeConfig");
 export const ALARM = aws("cloudwatch", "MetricAlarm");
 export const EVENT_RULE = aws("cloudwatch", "EventRule");
 export const EVENT_TARGET = aws("cloudwatch", "EventTarget");
@@ -52,6 +53,7 @@ export const QUEUE_POLICY = aws("sqs", "QueuePolicy");
 export const QUEUE_REDRIVE_POLICY = aws("sqs", "RedrivePolicy");
 export const TOPIC = aws("sns", "Topic");
 export const TOPIC_POLICY = aws("sns", "TopicPolicy");
+export const TOPIC_SUBSCRIPTION = aws("sns", "TopicSubscription");
 export const SECRET = aws("secretsmanager", "Secret");
 export const SECRET_POLICY = aws("secretsmanager", "SecretPolicy");
 export const FILE_SYSTEM = aws("efs", "FileSystem");

@@ -67,22 +67,28 @@ function rulePolicy(rule: Rule, run: Run): Policy {
     remediationSteps: rule.remedy,
     enforcementLevel: rule.level,
   };
-  if ("checkResource" in rule) {
-    const validateResource: Policy["validateResource"] = async (args, report) => {
+  const keyOf = ({ urn, message }: Violation) => `${urn} ${message}`;
+  const reportedEarly = new Set<string>();
+  const early: Pick<Policy, "validateResource"> = {
+    async validateResource(args, report) {
       if (rule.types !== "all" && !rule.types.includes(args.type)) return;
       const { resource, place } = run.registered.get(args.urn) ?? (await registered(args));
-      deliver(judgeAlone(rule, resource, place, run.config), report);
-    };
-    return { ...policy, validateResource } as Policy;
-  }
-  return {
-    ...policy,
+      const violations = judgeAlone(rule, resource, place, run.config);
+      for (const violation of violations) reportedEarly.add(keyOf(violation));
+      deliver(violations, report);
+    },
+  };
+  const late: Pick<Policy, "validateStack"> = {
     async validateStack({ resources }, report) {
       const stack = () => wholeStack(resources, (urn) => run.registered.get(urn)?.resource);
       run.stackViolations ??= stack().then((all) => judge(all, run.config).violations);
-      deliver(await run.stackViolations, report);
+      deliver(
+        (await run.stackViolations).filter((violation) => !reportedEarly.has(keyOf(violation))),
+        report,
+      );
     },
   };
+  return { ...policy, ...("checkResource" in rule && early), ...("checkInStack" in rule && late) } as Policy;
 }
 
 /** The engine fixes a policy's level before it reads the settings, so a rule cannot change its own. */

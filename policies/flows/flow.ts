@@ -1,4 +1,4 @@
-import type { Graph } from "../graph";
+import { append, type Graph } from "../graph";
 import type { Resource } from "../resource";
 import { shown } from "../values";
 
@@ -69,6 +69,16 @@ export interface Flow {
 export function verdictOf(hops: Hop[]): Verdict {
   if (hops.some(({ verdict }) => verdict === "blocked")) return "blocked";
   return hops.length > 0 && hops.every(({ verdict }) => verdict === "delivers") ? "delivers" : "unknown";
+}
+
+/** The flows that a resource defines. */
+export function flowsFrom(graph: Graph, flows: Flow[], { urn }: Resource): Flow[] {
+  const bySource = graph.once(flows, () => {
+    const index = new Map<string, Flow[]>();
+    for (const flow of flows) append(index, flow.urn, flow);
+    return index;
+  });
+  return bySource.get(urn) ?? [];
 }
 
 export function completeFlows(finder: FlowFinder, source: Resource, graph: Graph): Flow[] {

@@ -1,17 +1,11 @@
-import type { Flow, Verdict } from "../../flows";
-import { append } from "../../graph";
+import { flowsFrom, type Verdict } from "../../flows";
 import type { StackRule } from "../../rule";
 
 function reporting(verdict: Verdict, phrase: string): StackRule["checkInStack"] {
-  return ({ urn }, { graph, flows }) => {
-    const bySource = graph.once(reporting, () => {
-      const index = new Map<string, Flow[]>();
-      for (const flow of flows) append(index, flow.urn, flow);
-      return index;
-    });
-    const found = bySource.get(urn)?.filter((flow) => flow.verdict === verdict);
-    return found?.map(({ from, to, reasons }) => `The flow from ${from} to ${to} ${phrase}. ${reasons.join(" ")}`);
-  };
+  return (source, { graph, flows }) =>
+    flowsFrom(graph, flows, source)
+      .filter((flow) => flow.verdict === verdict)
+      .map(({ from, to, reasons }) => `The flow from ${from} to ${to} ${phrase}. ${reasons.join(" ")}`);
 }
 
 export const deliveryBlocked: StackRule = {
