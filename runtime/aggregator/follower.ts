@@ -9,7 +9,7 @@ import type { Positions } from "./positions";
 import { type GapReason, reportError, reportGap } from "./report";
 import { RotationWatch } from "./rotation";
 import type { AggregatorSettings } from "./settings";
-import { backoffMs, Bell } from "./waiting";
+import { backoffMs, Bell, Turns } from "./waiting";
 
 export interface FollowerContext {
   api: KubeApi;
@@ -24,6 +24,8 @@ const STATUS_LAG_MS = 1000;
 const HEALTHY_READ_MS = 10_000;
 /** An ended run is given up after this many answers in a row that its log is not there. */
 const REFUSALS = 6;
+/** A namespace can hold thousands of finished jobs, and each connection costs memory. */
+const endedReads = new Turns(24);
 
 /** Resolves to nothing if there is no such pod. */
 export async function getPod(api: KubeApi, name: string): Promise<Pod | undefined> {
@@ -138,7 +140,8 @@ export class Follower {
 
     let whole: boolean;
     try {
-      whole = await readLog(api, { run, from, gate: outbox.gate, signal: request.signal, take });
+      const read = () => readLog(api, { run, from, gate: outbox.gate, signal: request.signal, take });
+      whole = await (run.ended ? endedReads.take(read) : read());
     } catch (error) {
       if (hasStatus(error, 400, 404)) this.refuse(error);
       else if (!this.stopped) this.fail(error);

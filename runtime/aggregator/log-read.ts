@@ -35,6 +35,7 @@ export function readLog(api: KubeApi, { run, from, gate, signal, take }: LogRead
   const { resource, query } = logRequest(run, { follow: !run.ended, sinceTime });
 
   return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
     let refusal = "";
     let failure: unknown;
     let heard = { at: performance.now(), closedMs: gate.closedMs };

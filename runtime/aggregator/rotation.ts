@@ -3,13 +3,14 @@ import { type Position, samePlace } from "./lines";
 import { startOfFile } from "./log-read";
 import type { Run } from "./pods";
 import { reportError } from "./report";
+import { Turns } from "./waiting";
 
 /** The kubelet looks this often for logs to rotate. */
 const ROTATION_PERIOD_MS = 10_000;
 const LONG_PAUSE_MS = 1000;
 
 /** Looks run one at a time, so that the end of an outage does not double the connections. */
-let looking = Promise.resolve();
+const looks = new Turns(1);
 
 /** Notices where rotation may have taken lines from one log. */
 export class RotationWatch {
@@ -40,7 +41,7 @@ export class RotationWatch {
     if (pausedMs < LONG_PAUSE_MS && lagMs < ROTATION_PERIOD_MS) return;
     this.lookedAt = Infinity;
     const after = { ...position };
-    looking = looking.then(async () => {
+    void looks.take(async () => {
       const start = await startOfFile(this.api, run).catch((error) => reportError("read", error, { pod: run.pod }));
       this.lookedAt = Date.now();
       if (start && (start.seconds - after.seconds || start.nanos - after.nanos) > 0) {

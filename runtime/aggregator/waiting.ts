@@ -20,6 +20,25 @@ export class Bell {
   }
 }
 
+/** Lets only so many tasks run at once. The others start in the order they came. */
+export class Turns {
+  private readonly waiting: (() => void)[] = [];
+
+  constructor(private free: number) {}
+
+  async take<Result>(task: () => Promise<Result>): Promise<Result> {
+    if (this.free > 0) this.free--;
+    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+    try {
+      return await task();
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.free++;
+    }
+  }
+}
+
 /** Doubles from 100 ms to 15 s, with jitter so that containers do not retry in step. */
 export function backoffMs(failures: number): number {
   return Math.min(100 * 2 ** failures, 15_000) * (0.5 + Math.random() / 2);

@@ -1,13 +1,10 @@
 import { createHash, randomInt } from "node:crypto";
-import { readFileSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import https from "node:https";
-import path from "node:path";
 import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { type Permission, permissionsFor } from "../support/aws/iam-requests";
 import { ACCOUNT, type Deployment } from "../support/deployment";
-import { run, scratchFolder, serve } from "../support/processes";
+import { serveTls } from "../support/tls";
 
 export interface AgentCall extends Permission {
   /** The role that was assumed for the call. Absent for the agent's own. */
@@ -173,16 +170,6 @@ export async function startAgentAws(deployment?: Deployment): Promise<AgentAws> 
   }
   // Test files run side by side, so each server takes port 443 of a loopback address of its own.
   const host = `127.${randomInt(1, 255)}.${randomInt(1, 255)}.${randomInt(1, 255)}`;
-  const folder = scratchFolder("certificate");
-  const [keyFile, certificateFile] = [path.join(folder, "key.pem"), path.join(folder, "certificate.pem")];
-  const subject = ["-subj", `/CN=${host}`, "-addext", `subjectAltName=IP:${host}`];
-  const keyType = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"];
-  await run("openssl", ["req", "-x509", ...keyType, ...subject, "-keyout", keyFile, "-out", certificateFile]);
-
-  const plain = await serve((request, response) => aws.handle(request, response));
-  const secure = https.createServer({ key: readFileSync(keyFile), cert: readFileSync(certificateFile) });
-  secure.on("request", (request, response) => plain.server.emit("request", request, response));
-  plain.server.on("close", () => secure.close().closeAllConnections());
-  await new Promise<void>((resolve, reject) => secure.once("error", reject).listen(443, host, resolve));
-  return Object.assign(aws, { host, certificateFile, url: plain.url });
+  const { certificateFile, plainUrl } = await serveTls((request, response) => aws.handle(request, response), host, 443);
+  return Object.assign(aws, { host, certificateFile, url: plainUrl });
 }

@@ -1,6 +1,7 @@
 import { parser } from "@grafana/lezer-logql";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
+import { masked } from "../../../cli/state";
 import type { Properties } from "../../../policies/resource";
 import type { Deployment } from "../../support/deployment";
 import { deployLoki, resolve } from "./sizes";
@@ -77,8 +78,8 @@ describe("Grafana", () => {
         .secretKeyRef;
       const secret = deployment.all("v1:Secret").find(({ outputs }) => outputs.metadata.name === name)!;
       expect(atob(secret.inputs.data[key])).toBe(password);
-      const inTheOpen = JSON.stringify(deployment.state, (_, value) =>
-        value?.plaintext === undefined ? value : "secret",
+      const inTheOpen = JSON.stringify(
+        deployment.state.map(({ inputs = {}, outputs = {} }) => [masked(inputs), masked(outputs)]),
       );
       expect([inTheOpen.includes(password), inTheOpen.includes(btoa(password))]).toEqual([false, false]);
     },

@@ -50,6 +50,25 @@ describe.concurrent("the aggregator's bundle", () => {
     expect([loki.lines({ pod: "itself" }), loki.duplicates, aggregator.gaps()]).toEqual([[], 0, []]);
   });
 
+  it("reads hundreds of finished jobs through a few connections", async () => {
+    const { api, kubelet, loki, start, until } = await setScene();
+    for (let index = 0; index < 150; index++) kubelet.addPod(`job-${index}`).main.start().write("done").exit();
+    const serveLog = kubelet.serveLog.bind(kubelet);
+    const held: (() => void)[] = [];
+    kubelet.serveLog = (...request) => new Promise<void>((go) => held.push(go)).then(() => serveLog(...request));
+    const aggregator = await start();
+    await until(
+      "every job to be on record",
+      () => api.configMap?.["positions.json"]?.includes("job-99") && held.length >= 24,
+    );
+    expect(held).toHaveLength(24);
+    kubelet.serveLog = serveLog;
+    for (const go of held) go();
+    await until("every job to be read", async () => (await aggregator.metric("containers")) === 0);
+    await aggregator.stop();
+    expect(loki.entries).toHaveLength(150);
+  });
+
   it("gets a restarted container's last lines, even when it hears of the restart late", async () => {
     const { api, kubelet, start, until, linesOf, expectLines } = await setScene();
     const app = kubelet.addPod("web").main.start().write("one");
