@@ -148,6 +148,7 @@ export class Follower {
       return;
     }
 
+    if (this.stopped) return;
     reader.close();
     if (reader.endedShort) whole = false;
     if (whole && !reader.anchored && reader.complaint === undefined) check ??= checkRun();

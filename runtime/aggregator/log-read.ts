@@ -7,6 +7,7 @@ import { ResponseDecoder } from "./response";
 
 /** A stream that is silent for this long is opened afresh: the connection or the kubelet may have stalled. */
 const SILENCE_MS = 180_000;
+const LINGER_MS = 2000;
 
 function logRequest({ pod, container, previous }: Run, query: ApiRequest["query"]) {
   return { resource: `pods/${pod}/log`, query: { container, previous, timestamps: true, ...query } };
@@ -60,7 +61,11 @@ export function readLog(api: KubeApi, { run, from, gate, signal, take }: LogRead
       if (silentMs > (response.status ? SILENCE_MS : ANSWER_LIMIT_MS))
         socket.destroy(new Error("The Kubernetes API did not answer."));
     }, ANSWER_LIMIT_MS / 2);
-    const abort = () => socket.destroy(new Error("The read was stopped."));
+    // What is already on its way is still read.
+    const abort = () => {
+      socket.end();
+      setTimeout(() => socket.destroy(new Error("The read was stopped.")), LINGER_MS).unref();
+    };
     signal.addEventListener("abort", abort);
 
     socket.once("secureConnect", () => gate.join(socket));

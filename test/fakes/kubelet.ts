@@ -5,15 +5,13 @@ import type { ServerResponse } from "node:http";
 export interface LogLine {
   time: bigint;
   text: string;
-  /** The id of the container's run. */
-  run: string;
   /** As it is served: the timestamp, the text and the newline. */
   bytes: Buffer;
   /** Some response has held all of it. */
   served: boolean;
 }
 
-/** How a log response goes wrong after so many bytes: the connection drops, or the response ends as if complete. */
+/** How a log response goes wrong, in mid-line: the connection drops, or the response ends as if complete. */
 export interface StreamCut {
   afterBytes: number;
   how: "drop" | "end";
@@ -83,7 +81,7 @@ export class FakeContainer {
   write(text: string | Buffer, { time = nowNanos(), newline = true } = {}): this {
     const bytes = Buffer.concat([`${timestampOf(time)} `, text, newline ? "\n" : ""].map((part) => Buffer.from(part)));
     const run = this.runs.at(-1)!;
-    const line = { time, text: text.toString(), run: run.id, bytes, served: false };
+    const line = { time, text: text.toString(), bytes, served: false };
     this.written.push(line);
     run.file.push(line);
     run.events.emit("change");
@@ -221,6 +219,7 @@ export class FakeKubelet {
         line.served ||= !limit && line.bytes.length <= left;
         pieces.push(line.bytes.length <= left ? line.bytes : line.bytes.subarray(0, left));
         left -= line.bytes.length;
+        if (left === 0 && !limit) left = 1;
         size += line.bytes.length;
       }
       if (pieces.length > 0) await new Promise((resolve) => response.write(Buffer.concat(pieces), resolve));

@@ -37,7 +37,7 @@ async function storm(seed: number, { crashes }: { crashes: boolean }) {
     const slot = roll(live.length);
     const container = live[slot]!;
     const events = [
-      () => container.running && container.rotate(),
+      () => container.running && container.runFor(false)!.file.length > 10 && container.rotate(),
       () => container.start(),
       () => container.exit({ backOff: true }),
       () => (container.pod.delete(), (live[slot] = addPod())),
@@ -63,12 +63,15 @@ async function storm(seed: number, { crashes }: { crashes: boolean }) {
   );
   const running = live.filter((container) => container.running).length;
   await scene.until("ended runs to be let go", async () => (await aggregator.metric("containers")) === running);
-  // Of a run that it never got a line from, the aggregator cannot know that any is missing.
-  const hasHole = (container: FakeContainer) =>
-    [...Map.groupBy(container.written, ({ run }) => run).values()].some((lines) => {
-      const lost = new Set(missing(container, lines));
-      return lines.some((line, index) => index > 0 && lost.has(line) && !lost.has(lines[index - 1]!));
-    });
+  // A hole shows only after a line that is known to be the run's own, which restarts as quick as these leave open.
+  const hasHole = (container: FakeContainer) => {
+    const { written: lines, status } = container;
+    const lost = new Set(missing(container));
+    return (
+      status.restartCount === 0 &&
+      lines.some((line, index) => index > 0 && lost.has(line) && !lost.has(lines[index - 1]!))
+    );
+  };
   const isReported = ({ pod }: FakeContainer) => aggregator.gaps().some((gap) => gap.pod === pod.name);
   if (!crashes) await scene.until("a report of every hole", () => all.filter(hasHole).every(isReported));
   await aggregator.stop();

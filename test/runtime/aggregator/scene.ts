@@ -13,7 +13,7 @@ export async function setScene(options: Properties = {}, lokiOptions: FakeLokiOp
   const deployment = await deployAggregator({ url: loki.url, ...to }, { saveEverySeconds: 1, ...options, batch });
   const started: Aggregator[] = [];
   const until = (what: string, probe: () => unknown) =>
-    waitFor(() => `${what}:\n${started.map((aggregator) => aggregator.output().slice(-3000)).join("")}`, probe, 20_000);
+    waitFor(() => `${what}:\n${started.map((aggregator) => aggregator.output().slice(-3000)).join("")}`, probe);
   const linesOf = ({ pod, name }: FakeContainer) => loki.lines({ pod: pod.name, container: name });
   return {
     api,
