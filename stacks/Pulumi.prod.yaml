@@ -19,7 +19,6 @@ config:
     databases:
       instances: [orders-db, billing-db]
       clusters: [catalog]
-      clusterMembers: [catalog-*, application-autoscaling-*]
       excludeFiles: [audit/*]
       gzip: true
       gbPerDay: 5
