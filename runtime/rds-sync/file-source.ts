@@ -89,7 +89,7 @@ export class FileSource {
     await this.chunks.return?.();
   }
 
-  private async *download(): AsyncGenerator<Chunk> {
+  private async *download(mayRetry = true): AsyncGenerator<Chunk> {
     try {
       for await (const data of this.job.api.download(this.file.name)) {
         this.downloaded += data.length;
@@ -99,6 +99,8 @@ export class FileSource {
       this.broke = this.downloaded > 0;
       // Throttling passes, and the many calls of the fallback would only add to it.
       if (this.broke || isThrottled(error)) throw error;
+      // A stale connection is no reason for a copy that may not be exact.
+      if (mayRetry && !isDenied(error)) return yield* this.download(false);
       this.refusal = error;
       yield* this.readPortions(START);
     }

@@ -215,6 +215,14 @@ describe("faults", () => {
     expect(world.texts).toEqual([numbered("a", 500)]);
   });
 
+  it("a download that fails once to start is tried again, not replaced by portions", async () => {
+    const world = new World();
+    world.db.write(POSTGRES, "Grüße\n");
+    world.db.before = (call) => call === "download" && world.db.count("download") === 1 && fail("ECONNRESET");
+    await world.syncLater();
+    expect(world.texts).toEqual(["Grüße\n"]);
+  });
+
   it("a download that is always cut gives way to portions", async () => {
     const world = new World();
     world.db.write(POSTGRES, numbered("a", 500));
