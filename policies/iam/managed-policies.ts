@@ -32,6 +32,10 @@ const SUMMARIES = new Map<string, Summary>(
     AmazonEKS_CNI_Policy: { mayGrant: ["ec2:*"] },
     AmazonEC2ContainerRegistryReadOnly: { mayGrant: ["ecr:*"] },
     AmazonEC2ContainerRegistryPullOnly: { mayGrant: ["ecr:*"] },
+    AWSElasticBeanstalkWebTier: { mayGrant: ["s3:*", "logs:*", "xray:*", "elasticbeanstalk:*"] },
+    AWSElasticBeanstalkWorkerTier: {
+      mayGrant: ["s3:*", "logs:*", "xray:*", "elasticbeanstalk:*", "sqs:*", "dynamodb:*", "cloudwatch:*"],
+    },
     AmazonSSMManagedInstanceCore: { mayGrant: ["ssm:*", "ssmmessages:*", "ec2messages:*"] },
     AmazonS3FullAccess: { grants: ["s3:*"] },
     AmazonS3ReadOnlyAccess: { grants: ["s3:Get*", "s3:List*"], mayGrant: ["s3:Describe*"] },
