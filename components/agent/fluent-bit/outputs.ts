@@ -23,7 +23,8 @@ export function durableService(folder: string, graceSeconds: number): Section {
     "storage.checksum": false,
     "storage.max_chunks_up": 32,
     "storage.backlog.mem_limit": "16M",
-    "storage.backlog.flush_on_shutdown": true,
+    // With this on, 5.1.1 takes up the chunks that it is still sending, and crashes. They are sent without it.
+    "storage.backlog.flush_on_shutdown": false,
     // The default waits up to 2,000 seconds between tries, long after a destination is back.
     "scheduler.base": 2,
     "scheduler.cap": 30,

@@ -69,6 +69,20 @@ describeWith(["fluent-bit"], "the durable router", () => {
     expect(new Set(aws.messages())).toEqual(new Set(lines));
   });
 
+  it("sends a backlog of more than it keeps in memory before it exits", async () => {
+    const deployment = await deployConfig({ ecs: { shop: { router: { plainLines: true } } } });
+    const aws = await startAgentAws(deployment);
+    aws.outage.logs = 503;
+    const { agent, socket, folder } = await startRouter(routerOf(deployment).config, { aws });
+    const lines = numberedLines(0, 20_000, 4000);
+    await (await connectContainer(socket)).write(lines);
+    await waitFor("the last line to be on disk", () => chunksOf(folder).some((chunk) => chunk.includes("line 19999 ")));
+
+    aws.outage.logs = undefined;
+    expect(await agent.stop()).toBe(0);
+    expect(new Set(aws.messages()).size).toBe(lines.length);
+  });
+
   it("starts from its own command, with credentials from its variables", async () => {
     const basicAuth = { username: "shop", password: "p'a\"s$(s)" };
     const loki = await startLoki({ basicAuth });
