@@ -18,8 +18,12 @@ export function allowFindingGroups(selections: LogGroupSelection[]): Statement {
   return allow(["logs:DescribeLogGroups", ...(byTag ? ["logs:ListLogGroups"] : [])], "*");
 }
 
-/** ARNs that cover a selection. A list too long for a policy becomes the prefix that its names share. */
-export function groupArns(selection: LogGroupSelection, place: GroupPlace): pulumi.Output<string[]> {
+/** ARNs that cover a selection. Unless `isBoundary`, a list too long for a policy becomes the prefix that it shares. */
+export function groupArns(
+  selection: LogGroupSelection,
+  place: GroupPlace,
+  isBoundary = false,
+): pulumi.Output<string[]> {
   return pulumi
     .output({ names: coveringNames(selection), ...place })
     .apply(({ names, partition, accountId, regions }) => {
@@ -28,7 +32,9 @@ export function groupArns(selection: LogGroupSelection, place: GroupPlace): pulu
           groups.map((name) => `arn:${partition}:logs:${region}:${accountId}:log-group:${name}:*`),
         );
       const exact = arnsOf([...new Set(names)]);
-      return JSON.stringify(exact).length <= MAX_ARN_CHARACTERS ? exact : arnsOf([`${sharedStart(names)}*`]);
+      return isBoundary || JSON.stringify(exact).length <= MAX_ARN_CHARACTERS
+        ? exact
+        : arnsOf([`${sharedStart(names)}*`]);
     });
 }
 

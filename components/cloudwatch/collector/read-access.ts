@@ -6,8 +6,8 @@ import { coveringNames, type LogGroupSelection } from "../selection";
 export interface ReadScope {
   groups: LogGroupSelection;
   place: GroupPlace;
-  /** Have IAM, too, refuse the groups that a search by tags would not find. */
-  enforceTags?: boolean;
+  /** The role is handed to someone else, so IAM itself must keep it to the names and tags that were chosen. */
+  isBoundary?: boolean;
 }
 
 /** What reading log groups takes, for the collector's own role or for a reader role. */
@@ -24,11 +24,11 @@ export function allowDecrypting(keyArns: pulumi.Input<string>[] | undefined): St
   return keyArns ? [allow("kms:Decrypt", keyArns, { StringLike: { "kms:ViaService": "logs.*.amazonaws.com" } })] : [];
 }
 
-function allowReadingEvents({ groups, place, enforceTags }: ReadScope): Statement[] {
+function allowReadingEvents({ groups, place, isBoundary }: ReadScope): Statement[] {
   const read = (some: LogGroupSelection, conditions?: Conditions) =>
-    allow("logs:FilterLogEvents", groupArns(some, place), conditions);
+    allow("logs:FilterLogEvents", groupArns(some, place, isBoundary), conditions);
   const { logGroups = [], logGroupTags } = groups;
-  if (!enforceTags || !logGroupTags) return [read(groups)];
+  if (!isBoundary || !logGroupTags) return [read(groups)];
   const tags = Object.entries(logGroupTags).map(([key, value]) => [`aws:ResourceTag/${key}`, value]);
   const tagged = read({ ...groups, logGroups: [] }, { StringLike: Object.fromEntries(tags) });
   return logGroups.length > 0 ? [read({ logGroups }), tagged] : [tagged];

@@ -80,7 +80,7 @@ export class CloudWatchReaderRole extends pulumi.ComponentResource {
 
     const trust = [trustRoles(args.collectorRoleArns, ["sts:AssumeRole"], externalId)];
     const role = useRole(`reader-${name}`, { trust, role: { name: roleName, permissionsBoundaryArn }, tags }, this);
-    const scope = { groups: groupsOf(args), place: { partition, accountId, regions }, enforceTags: true };
+    const scope = { groups: groupsOf(args), place: { partition, accountId, regions }, isBoundary: true };
     const statements = [
       ...readStatements([scope], rdsMetadata),
       allowDecrypting(args.logGroupKeyArns),

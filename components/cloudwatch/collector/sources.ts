@@ -35,6 +35,7 @@ export function sourceStatements(
 export function sourceEvents(sources: CollectorSource[], ownLogGroup: pulumi.Input<string>, parent: pulumi.Resource) {
   const here = placementOf(parent);
   const events: Record<string, Deferred<CollectorEvent>> = {};
+  const places: pulumi.Output<string>[] = [];
   sources.forEach((source, index) => {
     const { roleArn, externalId, sessionName, logStreamPrefix, regions = [undefined] } = source;
     const accountId = roleArn ? pulumi.output(roleArn).apply((arn) => parseArn(arn).accountId) : here.accountId;
@@ -55,8 +56,16 @@ export function sourceEvents(sources: CollectorSource[], ownLogGroup: pulumi.Inp
     };
     regions.forEach((region, position) => {
       const key = placesOf(source)[position] ?? `${index}-${region ?? "home"}`;
+      places.push(pulumi.interpolate`account ${accountId} in ${region ?? here.region}`);
       events[key] = { collectFrom: { accountId, region: region ?? here.region, ...reading } };
     });
   });
-  return events;
+  const distinct = pulumi.output(places).apply(refuseRepeats);
+  return Object.fromEntries(Object.entries(events).map(([key, event]) => [key, distinct.apply(() => event)]));
+}
+
+/** Two sources of one place would share a lease and checkpoints. Some places are only known once deploying. */
+function refuseRepeats(places: string[]): void {
+  const repeated = places.find((place, index) => places.indexOf(place) < index);
+  if (repeated) throw new pulumi.RunError(`A CloudWatchCollector reads ${repeated} twice. Merge the two sources.`);
 }
