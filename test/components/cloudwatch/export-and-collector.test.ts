@@ -130,9 +130,9 @@ describe("CloudWatchCollector", () => {
     const deployment = await deployConfig(configOf("cloudWatchCollector", { to: { bucket: "archive", vpc } }));
     const { inputs, outputs } = deployment.one("Function");
     const request = { principal: inputs.role, action: "ec2:CreateNetworkInterface", resource: "*" };
-    const asCaller = (arn?: string) =>
+    const asCaller = (arn: string[]) =>
       createAuthorizer(deployment.resources)({ ...request, context: { "lambda:SourceFunctionArn": arn } }).decision;
-    expect([inputs.vpcConfig, asCaller(undefined), asCaller(outputs.arn)]).toEqual([vpc, "allowed", "denied"]);
+    expect([inputs.vpcConfig, asCaller([]), asCaller([outputs.arn])]).toEqual([vpc, "allowed", "denied"]);
   });
 
   it("takes Outputs for groups and roles", async () => {
