@@ -38,6 +38,8 @@ export function hostFluentdConfig(slug: string, options: HostLogShipperOptions, 
       pathKey: FILE_KEY,
       positionFile: `${state}/positions`,
       parse: fluentd.wholeLines(LINE_KEY, options.firstLine),
+      // Read as bytes, so that one that is not UTF-8 cannot fail the test for a first line.
+      params: { encoding: "ASCII-8BIT" },
     }),
     ...parsingFilters(tag, options.parser, objects),
     output(slug, options, resolved),

@@ -1,7 +1,8 @@
 import { TIME_FIELD } from "../agent/fluent-bit/outputs";
-import { fileBuffer, fromEnv, ISO_TIME, renderFluentd, s3Output, section } from "../agent/fluentd";
+import { fileBuffer, ISO_TIME, renderFluentd, s3Output, section } from "../agent/fluentd";
 import type { FileBuffer, FluentdSection } from "../agent/fluentd";
-import { type AgentTargets, LOKI_VARIABLES, type LokiTarget } from "../agent/targets";
+import { cloudWatchParams, firehoseParams, lokiParams } from "../agent/fluentd/outputs";
+import type { AgentTargets, LokiTarget } from "../agent/targets";
 import { BUFFER_FOLDER, METADATA_KEYS, type RouterSettings } from "./router-settings";
 
 /** Fluentd's Loki output takes a token only from a file. */
@@ -24,7 +25,8 @@ export function fluentdRouterConfig(targets: AgentTargets, settings: RouterSetti
     argument: "ignore_error",
   }));
   return renderFluentd([
-    section("system", { root_dir: BUFFER_FOLDER }),
+    // The dump would print the credentials that the config takes from variables.
+    section("system", { root_dir: BUFFER_FOLDER, suppress_config_dump: true }),
     // Its own log is already on standard output.
     section("label @FLUENT_LOG", {}, [section("match **", { "@type": "null" })]),
     section("filter **", join),
@@ -41,36 +43,19 @@ function outputsFor({ cloudWatch, bucket, firehose, loki }: AgentTargets, settin
     params: { overflow_action: "drop_oldest_chunk" },
   });
   const inject = { ...ISO_TIME, time_key: TIME_FIELD };
-  const toCloudWatch = cloudWatch && {
-    "@type": "cloudwatch_logs",
-    region: cloudWatch.region,
-    log_group_name: cloudWatch.logGroup,
-    use_tag_as_stream: true,
-    auto_create_stream: true,
-    message_keys: settings.plainLines ? "log" : undefined,
-  };
-  const toFirehose = firehose && {
-    "@type": "kinesis_firehose",
-    region: firehose.region,
-    delivery_stream_name: firehose.streamName,
-    drop_failed_records_after_batch_request_retries: false,
-  };
+  const naming = { use_tag_as_stream: true, message_keys: settings.plainLines ? "log" : undefined };
   return [
-    toCloudWatch && section("match", toCloudWatch, [fileBuffer(buffer("cloudwatch"))]),
+    cloudWatch && section("match", cloudWatchParams(cloudWatch, naming), [fileBuffer(buffer("cloudwatch"))]),
     bucket && s3Output({ match: "**", target: bucket, inject, buffer: { ...buffer("s3"), flushSeconds: 60 } }),
-    toFirehose && section("match", toFirehose, [section("inject", inject), fileBuffer(buffer("firehose"))]),
+    firehose && section("match", firehoseParams(firehose), [section("inject", inject), fileBuffer(buffer("firehose"))]),
     loki && lokiOutput(loki, settings.name, { ...buffer("loki"), chunkMegabytes: 2 }),
   ].filter((output) => output !== undefined);
 }
 
-function lokiOutput({ url, tenant, auth }: LokiTarget, service: string, buffer: FileBuffer): FluentdSection {
+function lokiOutput(target: LokiTarget, service: string, buffer: FileBuffer): FluentdSection {
   const params = {
-    "@type": "loki",
-    url: url.replace(/\/+$/, ""),
-    tenant,
-    ...(auth === "basic" && { username: fromEnv(LOKI_VARIABLES.username), password: fromEnv(LOKI_VARIABLES.password) }),
-    bearer_token_file: auth === "bearer" ? LOKI_TOKEN_FILE : undefined,
-    extra_labels: { job: "ecs", service },
+    ...lokiParams(target, { job: "ecs", service }),
+    bearer_token_file: target.auth === "bearer" ? LOKI_TOKEN_FILE : undefined,
     remove_keys: METADATA_KEYS.join(","),
     drop_single_key: true,
   };

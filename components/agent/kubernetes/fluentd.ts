@@ -14,8 +14,9 @@ import {
   s3Output,
   section,
 } from "../fluentd";
+import { cloudWatchParams, firehoseParams, lokiParams } from "../fluentd/outputs";
 import { safePattern } from "../patterns";
-import { type AgentTargets, type CloudWatchTarget, LOKI_VARIABLES, type LokiTarget } from "../targets";
+import type { AgentTargets } from "../targets";
 import { DEFAULT_BUFFER_MB, languagesOf, type PodAgentOptions, STATE_FOLDER, variableNames } from "./options";
 
 /** The label that holds the user's filters and the outputs. */
@@ -91,9 +92,9 @@ export function deliverLabel(
   const { bufferMb: totalMegabytes = DEFAULT_BUFFER_MB, uploadSeconds = DEFAULT_UPLOAD_SECONDS } = options;
   const buffer = (name: string) => ({ path: `${STATE_FOLDER}/buffer/${name}`, totalMegabytes, chunkMegabytes: 2 });
   const inject = { ...ISO_TIME, time_key: TIME_FIELD };
-  const stream = firehose && { region: firehose.region, delivery_stream_name: firehose.streamName };
   const ours = [
-    cloudWatch && section("match **", cloudWatchParams(cloudWatch, naming), [fileBuffer(buffer("cloudwatch"))]),
+    cloudWatch &&
+      section("match **", cloudWatchParams(cloudWatch, naming.cloudWatch), [fileBuffer(buffer("cloudwatch"))]),
     bucket &&
       s3Output({
         match: "**",
@@ -101,13 +102,13 @@ export function deliverLabel(
         inject,
         buffer: { ...buffer("s3"), chunkMegabytes: 8, flushSeconds: uploadSeconds },
       }),
-    stream &&
-      section("match **", { "@type": "kinesis_firehose", ...stream, ...KEEP_FAILED_RECORDS }, [
-        section("inject", inject),
-        fileBuffer(buffer("firehose")),
-      ]),
+    firehose &&
+      section("match **", firehoseParams(firehose), [section("inject", inject), fileBuffer(buffer("firehose"))]),
     loki &&
-      section("match **", lokiParams(loki, naming), [section("label", naming.lokiFields), fileBuffer(buffer("loki"))]),
+      section("match **", lokiParams(loki, naming.lokiLabels), [
+        section("label", naming.lokiFields),
+        fileBuffer(buffer("loki")),
+      ]),
   ].filter((output) => output !== undefined);
   const theirs = outputs.map((settings, index) => {
     const output = passedThrough("match **", settings, options);
@@ -122,7 +123,6 @@ export function deliverLabel(
 }
 
 const UNBUFFERED = ["stdout", "null", "relabel", "copy"];
-const KEEP_FAILED_RECORDS = { drop_failed_records_after_batch_request_retries: false };
 
 /** Only the first `<match>` that fits gets a record, so several outputs go inside one `copy`. */
 function toAll(outputs: FluentdSection[]): FluentdSection {
@@ -130,36 +130,6 @@ function toAll(outputs: FluentdSection[]): FluentdSection {
   if (only && !second) return only;
   const stores = outputs.map((output) => ({ ...output, name: "store", argument: undefined }));
   return section("match **", { "@type": "copy", copy_mode: "shallow" }, stores);
-}
-
-function cloudWatchParams(target: CloudWatchTarget, naming: FluentdNaming): FluentdParams {
-  return {
-    "@type": "cloudwatch_logs",
-    region: target.region,
-    log_group_name: "log_group_name_key" in naming.cloudWatch ? undefined : target.logGroup,
-    ...naming.cloudWatch,
-    // This creates groups too. Without it, what belongs in a new stream is dropped.
-    auto_create_stream: true,
-    retention_in_days: target.createWithRetentionDays,
-    // Throttled events are otherwise discarded after 17 tries.
-    put_log_events_disable_retry_limit: true,
-    // One event above 1 MB voids its whole chunk. This many characters always fit.
-    max_message_length: 260_000,
-    log_rejected_request: true,
-  };
-}
-
-function lokiParams(target: LokiTarget, naming: FluentdNaming): FluentdParams {
-  const basic = (name: string) => (target.auth === "basic" ? fromEnv(name) : undefined);
-  return {
-    "@type": "loki",
-    url: target.url.replace(/\/+$/, ""),
-    tenant: target.tenant,
-    username: basic(LOKI_VARIABLES.username),
-    password: basic(LOKI_VARIABLES.password),
-    extra_labels: naming.lokiLabels,
-    line_format: "json",
-  };
 }
 
 /** A mapping becomes a section, and a list of them several. A `hash` parameter is given as JSON text. */
