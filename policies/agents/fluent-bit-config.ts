@@ -141,7 +141,8 @@ export function matchesTag(section: Settings, tag: string): boolean | undefined 
   if (`${match}${regex}`.includes(UNKNOWN)) return undefined;
   if (match !== undefined && new RegExp(`^${wildcard(match)}$`).test(tag)) return true;
   try {
-    return regex !== undefined && new RegExp(regex).test(tag);
+    // It must match at the start, and at least one character.
+    return regex !== undefined && !!new RegExp(regex, "y").exec(tag)?.[0];
   } catch {
     // Onigmo has syntax that JavaScript lacks.
     return undefined;

@@ -52,6 +52,13 @@ export function fluentdOutputs({ root }: FluentdConfig): FluentdOutput[] {
   );
 }
 
+/** Whether two processes with this S3 output can pick the same key. */
+export function keysCanCollide(output: FluentdSection): boolean {
+  const key = `${output.get("path")} ${output.get("s3_object_key_format")}`;
+  const differs = key.includes(UNKNOWN) || /\$\{chunk_id\}|%\{(uuid_flush|hex_random|hostname)\}/.test(key);
+  return output.type === "s3" && !differs;
+}
+
 function destinationOf(output: FluentdSection): AgentDestination {
   const { type: plugin } = output;
   const region = output.get("region");

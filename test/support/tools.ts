@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, globSync } from "node:fs";
 import { networkInterfaces } from "node:os";
 import path from "node:path";
@@ -28,6 +29,22 @@ const agent = (command: string): Need => ({
   inCi: false,
 });
 
+const KUBERNETES_PLUGINS = [
+  "filter_concat",
+  "filter_kubernetes_metadata",
+  "in_prometheus",
+  "out_cloudwatch_logs",
+  "out_detect_exceptions",
+];
+
+let hasPlugins: boolean | undefined;
+
+function fluentdHasPlugins(): boolean {
+  const required = KUBERNETES_PLUGINS.flatMap((plugin) => ["-r", `fluent/plugin/${plugin}`]);
+  const args = ["--dry-run", "--config", "/dev/null", ...required];
+  return (hasPlugins ??= spawnSync("fluentd", args, { stdio: "ignore" }).status === 0);
+}
+
 const sharedFolder = path.join(packageRoot, "../shared");
 
 const NEEDS = {
@@ -50,6 +67,11 @@ const NEEDS = {
   aws: { find: () => findOnPath("aws"), source: "the AWS CLI", inCi: false },
   "fluent-bit": agent("fluent-bit"),
   fluentd: agent("fluentd"),
+  "fluentd-plugins": {
+    find: () => (fluentdHasPlugins() ? findOnPath("fluentd") : undefined),
+    source: `the Fluentd plugins of its Kubernetes images: ${KUBERNETES_PLUGINS.join(", ")}`,
+    inCi: false,
+  },
   shared: {
     find: () => (existsSync(path.join(sharedFolder, "facts")) ? sharedFolder : undefined),
     source: "the maintainers' reference files beside the checkout",

@@ -1,13 +1,6 @@
 // The parts of a Fluent Bit config that the node agent and the sidecar share.
 import type { Mistake } from "../../shared/options";
-import {
-  Expanded,
-  type FluentBitConfig,
-  type MultilineParser,
-  Nested,
-  type Scalar,
-  type Section,
-} from "../fluent-bit/config";
+import { Expanded, type FluentBitConfig, Nested, type Scalar, type Section } from "../fluent-bit/config";
 import {
   cloudWatchOutput,
   type CloudWatchOutputRequest,
@@ -20,7 +13,6 @@ import {
   type OutputRequest,
   s3Output,
 } from "../fluent-bit/outputs";
-import { safePattern } from "../patterns";
 import type { AgentTargets } from "../targets";
 import { DEFAULT_BUFFER_MB, type PodAgentOptions, STATE_FOLDER } from "./options";
 
@@ -91,29 +83,6 @@ export function checkGlobs(path: string, globs: string[] = [], { agent }: PodAge
     if (agent === "fluentd" || !value.includes(",")) return [];
     return { ...at, problem: "holds a comma, at which Fluent Bit splits paths", remedy: "Write ? in its place." };
   });
-}
-
-export const FIRST_LINE_PARSER = "logflume-first-line";
-
-export function firstLineParsers({ multiline }: PodAgentOptions): MultilineParser[] {
-  if (!multiline?.firstLine) return [];
-  const first = safePattern(multiline.firstLine);
-  const rules = [
-    { state: "start_state", regex: first, next: "rest" },
-    { state: "rest", regex: `\\A(?!.*?(?:${first}))`, next: "rest" },
-  ];
-  return [{ name: FIRST_LINE_PARSER, flushMs: 1000, rules }];
-}
-
-/**
- * Joins lines within what one read returned. The buffered mode also joins across reads, but holds lines whose offset
- * is already stored, and passes every record through memory: a restart loses both.
- */
-export function joinFilters(match: string, parsers: string[]): Section[] {
-  if (parsers.length === 0) return [];
-  return [
-    { name: "multiline", match, buffer: false, "multiline.key_content": "log", "multiline.parser": parsers.join(",") },
-  ];
 }
 
 export interface ServiceRequest {

@@ -35,7 +35,8 @@ export interface FluentdNaming {
 export function fluentdBase(port: number, options: PodAgentOptions): FluentdSections {
   const { service = {}, inputs = [] } = options.extra ?? {};
   return [
-    passedThrough("system", { root_dir: `${STATE_FOLDER}/fluentd`, ...service }, options),
+    // The dump would print the credentials that the config takes from variables.
+    passedThrough("system", { root_dir: `${STATE_FOLDER}/fluentd`, suppress_config_dump: true, ...service }, options),
     section("source", { "@type": "prometheus", bind: "0.0.0.0", port, metrics_path: "/metrics" }),
     section("source", { "@type": "prometheus_output_monitor" }),
     ...inputs.map((input) => passedThrough("source", { "@label": DELIVER, ...input }, options)),
@@ -66,12 +67,20 @@ export function concatFilter(label: string, params: FluentdParams): FluentdSecti
   return section("filter **", { ...always, ...params });
 }
 
-export function mergeJsonFilter({ mergeJson = true }: PodAgentOptions): FluentdSection | false {
-  // A parser would also take a line such as "42" or "[1]", or let a field named "time" move the record.
-  const object =
-    "(record['log'].is_a?(String) && record['log'].start_with?(123.chr) && (JSON.parse(record['log']) rescue nil))";
-  const merge = `\${fields = ${object}; fields && (record.delete('log'); record.update(fields)); nil}`;
-  return mergeJson && transform({ logflume_merge: merge }, ["logflume_merge"]);
+/** The parser sees only lines that are JSON objects, since it would drop a record such as `42` or `[]`. */
+export function mergeJsonFilters({ mergeJson = true }: PodAgentOptions): FluentdSections {
+  if (!mergeJson) return [];
+  const line = "record['logflume_line']";
+  const isObject = `${line}.to_s.start_with?(123.chr) && (JSON.parse(${line}) rescue false)`;
+  const keep = { reserve_data: true, reserve_time: true, emit_invalid_record_to_error: false };
+  return [
+    transform({ logflume_line: "${record['log']}" }, ["log"]),
+    transform({ [`\${${isObject} ? 'logflume_json' : 'log'}`]: `\${${line}}` }, ["logflume_line"]),
+    section("filter **", { "@type": "parser", key_name: "logflume_json", remove_key_name_field: true, ...keep }, [
+      // A field named "time" is the application's own, in any format.
+      section("parse", { "@type": "json", time_key: "logflume_no_time" }),
+    ]),
+  ];
 }
 
 /** A `record_transformer` that sets fields, and then removes some. */

@@ -3,15 +3,13 @@ import { ON_DISK } from "../../agent/fluent-bit/outputs";
 import {
   agentService,
   extraSections,
-  FIRST_LINE_PARSER,
-  firstLineParsers,
   globList,
-  joinFilters,
   type Route,
   routeOutputs,
   tailInput,
 } from "../../agent/kubernetes/fluent-bit";
-import { languagesOf, STATE_FOLDER } from "../../agent/kubernetes/options";
+import { joinFilter, multilineParsers } from "../../agent/kubernetes/multiline";
+import { STATE_FOLDER } from "../../agent/kubernetes/options";
 import { containerGlobs, groupName, hostSources, type ProcessPlan } from "./plan";
 
 /** Fluent Bit waits this long for its outputs at shutdown. What is left stays on the node's disk. */
@@ -35,6 +33,7 @@ export function fluentBitConfig(plan: ProcessPlan): string {
   const { options, targets, port } = plan;
   const { include, exclude } = containerGlobs(plan);
   const extra = extraSections(options);
+  const joining = multilineParsers(options);
   const otherInputs = [...hostInputs(plan), ...extra.inputs];
   // A filter of the user's may give records other tags.
   const routes = otherInputs.length + extra.filters.length > 0 ? [containerRoute, nodeRoute] : [containerRoute];
@@ -48,10 +47,10 @@ export function fluentBitConfig(plan: ProcessPlan): string {
   return renderYaml({
     service: agentService({ port, flushSeconds: 2, graceSeconds: GRACE_SECONDS }, options),
     parsers: [TAG_PARSER, ...extra.parsers],
-    multilineParsers: firstLineParsers(options),
+    multilineParsers: joining,
     inputs: [containers, ...otherInputs],
     filters: [
-      ...joinFilters(CONTAINERS, options.multiline?.firstLine ? [FIRST_LINE_PARSER] : languagesOf(options)),
+      ...joining.map(() => joinFilter(CONTAINERS)),
       { name: "record_modifier", match: CONTAINERS, remove_key: ["_p", "time"] },
       metadataFilter(plan),
       ...(otherInputs.length > 0
@@ -131,7 +130,8 @@ function containerRoute({ options, targets, environment }: ProcessPlan): Route {
 function nodeRoute({ environment }: ProcessPlan): Route {
   return {
     name: "node",
-    matchRegex: String.raw`^(?!kube\.)`,
+    // A match of no characters counts as none.
+    matchRegex: String.raw`^(?!kube\.).`,
     cloudWatch: { stream: variable("NODE_NAME") },
     keyStem: joined("node/", variable("NODE_NAME")),
     loki: { labels: { job: "node-agent", environment, node: variable("NODE_NAME"), source: "$TAG" } },

@@ -14,7 +14,7 @@ import {
   deliverLabel,
   fluentdBase,
   joinRecords,
-  mergeJsonFilter,
+  mergeJsonFilters,
   transform,
 } from "../../agent/kubernetes/fluentd";
 import { STATE_FOLDER } from "../../agent/kubernetes/options";
@@ -59,7 +59,7 @@ export function fluentdConfig(plan: ProcessPlan): string {
     section("label @LINES", {}, joinRecords("@RECORDS", options, "stream")),
     section("label @RECORDS", {}, [
       transform({}, ["part"]),
-      mergeJsonFilter(options),
+      ...mergeJsonFilters(options),
       section("filter **", {
         "@type": "kubernetes_metadata",
         // A watch that keeps failing ends the process, and the cache is by container anyway.
@@ -92,13 +92,18 @@ const [GROUP, STREAM] = ["logflume_group", "logflume_stream"];
 
 function nameStreams({ options, targets, environment }: ProcessPlan) {
   const field = (name: string) => `record.dig('kubernetes', '${name}')`;
-  const ofContainer = `tag.include?('.containers.') && ${field("pod_name")}`;
-  const template = rubyString(groupName(options, environment, "%1$s", "%2$s"));
-  const group = `format(${template}, ${field("namespace_name")}, ${field("container_name")})`;
-  const nodeGroup = rubyString(groupName(options, environment, NODE, NODE));
+  const choose = (ofContainer: string, ofNode: string) =>
+    `\${tag.include?('.containers.') ? ${ofContainer} : ${ofNode}}`;
+  const [namespace, container] = [field("namespace_name"), field("container_name")];
+  const group = groupName(
+    options,
+    environment,
+    choose(namespace, rubyString(NODE)),
+    choose(container, rubyString(NODE)),
+  );
   return transform({
-    [GROUP]: targets.cloudWatch?.createWithRetentionDays && `\${${ofContainer} ? ${group} : ${nodeGroup}}`,
-    [STREAM]: `\${${ofContainer} ? ${field("namespace_name")} + '.' + ${field("pod_name")} : ENV['NODE_NAME']}`,
+    [GROUP]: targets.cloudWatch?.createWithRetentionDays && group,
+    [STREAM]: choose(`[${namespace}, ${field("pod_name")}].join('.')`, "ENV['NODE_NAME']"),
   });
 }
 

@@ -2,15 +2,12 @@ import { joined, renderYaml, variable } from "../../agent/fluent-bit/config";
 import {
   agentService,
   extraSections,
-  FIRST_LINE_PARSER,
-  firstLineParsers,
   globList,
-  joinFilters,
   type Route,
   routeOutputs,
   tailInput,
 } from "../../agent/kubernetes/fluent-bit";
-import { languagesOf } from "../../agent/kubernetes/options";
+import { joinFilter, multilineParsers } from "../../agent/kubernetes/multiline";
 import { FLUENT_BIT_CONFIG_FOLDER } from "../../agent/kubernetes/workload";
 import { KEEPERS, keeperSettings, shutdownShares, type SidecarPlan } from "./plan";
 
@@ -20,14 +17,13 @@ const TICK = "logflume.keeper";
 export function fluentBitConfig({ options, targets, application, port }: SidecarPlan): string {
   const { mergeJson = true } = options;
   const extra = extraSections(options);
+  const joining = multilineParsers(options);
   const pod = variable("POD_NAME");
   const files = tailInput("files", {
     path: globList(options.files),
     exclude_path: globList(options.excludeFiles ?? []),
     tag: TAG,
     path_key: "file",
-    // Here, rather than in a filter, it also joins a record that the application writes in several pieces.
-    "multiline.parser": options.multiline?.firstLine && FIRST_LINE_PARSER,
   });
   const settings = JSON.stringify(keeperSettings(options)).replaceAll("$", "\\u0024");
   const metadata = {
@@ -50,11 +46,11 @@ export function fluentBitConfig({ options, targets, application, port }: Sidecar
   return renderYaml({
     service: agentService({ port, flushSeconds: 5, graceSeconds: shutdownShares(options).sendSeconds }, options),
     parsers: [...(mergeJson ? [{ name: "logflume-json", format: "json" }] : []), ...extra.parsers],
-    multilineParsers: firstLineParsers(options),
+    multilineParsers: joining,
     inputs: [files, { name: "dummy", alias: "keeper", tag: TICK, dummy: settings }, ...extra.inputs],
     filters: [
       { name: "lua", match: TICK, script: `${FLUENT_BIT_CONFIG_FOLDER}/${KEEPERS["fluent-bit"]}`, call: "keep" },
-      ...joinFilters(TAG, languagesOf(options)),
+      ...joining.map(() => joinFilter(TAG)),
       ...(mergeJson
         ? [{ name: "parser", match: TAG, key_name: "log", parser: "logflume-json", reserve_data: true }]
         : []),

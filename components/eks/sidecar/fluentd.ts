@@ -4,7 +4,7 @@ import {
   deliverLabel,
   fluentdBase,
   joinRecords,
-  mergeJsonFilter,
+  mergeJsonFilters,
   transform,
 } from "../../agent/kubernetes/fluentd";
 import { STATE_FOLDER } from "../../agent/kubernetes/options";
@@ -36,7 +36,7 @@ export function fluentdConfig({ options, targets, application, port }: SidecarPl
     ...fluentdBase(port, options),
     section("label @LINES", {}, joinRecords("@RECORDS", options, "file")),
     section("label @RECORDS", {}, [
-      mergeJsonFilter(options),
+      ...mergeJsonFilters(options),
       transform({ kubernetes: `\${Hash[${pod}, 'application', ${rubyString(application)}]}` }),
       section("match **", { "@type": "relabel", "@label": DELIVER }),
     ]),

@@ -1,9 +1,7 @@
+import { whyGivesUp } from "../../agents/retries";
 import type { ResourceRule } from "../../rule";
 import { TASK_HOLDERS } from "../../tasks";
 import { routerOf } from "./firelens";
-
-/** The fewest that AWS advises. */
-const ENOUGH = 15;
 
 export const fireLensOutlastsOutages: ResourceRule = {
   name: "firelens-outlasts-outages",
@@ -13,8 +11,7 @@ export const fireLensOutlastsOutages: ResourceRule = {
   level: "mandatory",
   types: TASK_HOLDERS,
   checkResource(task) {
-    const outputs = routerOf(task)?.outputs.filter(({ destination, retries }) => destination && retries < ENOUGH) ?? [];
-    const count = (retries: number) => (retries === 1 ? "1 retry" : `${retries} retries`);
-    return [...new Set(outputs.map(({ plugin, retries }) => `The ${plugin} output gives up after ${count(retries)}.`))];
+    const outputs = routerOf(task)?.outputs.filter(({ destination }) => destination) ?? [];
+    return [...new Set(outputs.map(whyGivesUp))];
   },
 };

@@ -1,4 +1,4 @@
-import { UNKNOWN } from "../../resource";
+import { keysCanCollide } from "../../agents/fluentd-outputs";
 import type { ResourceRule } from "../../rule";
 import { hostOutputs, SCRIPT_HOLDERS } from "./scripts";
 
@@ -12,9 +12,7 @@ export const hostKeysDoNotCollide: ResourceRule = {
   // One instance's user data is shared with no other host.
   types: SCRIPT_HOLDERS.filter((type) => !/:(Instance|SpotInstanceRequest)$/.test(type)),
   checkResource: (holder) =>
-    hostOutputs(holder).map(({ section }) => {
-      const key = `${section.get("path")} ${section.get("s3_object_key_format")}`;
-      const differs = key.includes(UNKNOWN) || /\$\{chunk_id\}|%\{(uuid_flush|hex_random|hostname)\}/.test(key);
-      return section.type === "s3" && !differs && "Nothing in the S3 output's keys differs from host to host.";
-    }),
+    hostOutputs(holder).map(
+      ({ section }) => keysCanCollide(section) && "Nothing in the S3 output's keys differs from host to host.",
+    ),
 };
