@@ -3,6 +3,7 @@ import { append, type Link } from "../../graph";
 import type { Resource } from "../../resource";
 import type { StackContext } from "../../rule";
 import { BUCKET, BUCKET_LOGGING } from "../../types";
+import { restingPrefixes } from "../pgbadger/retention";
 
 const ACCESS_LOGS: Link = { from: BUCKET_LOGGING, path: "targetBucket", to: BUCKET };
 const NAMED_FOR_LOGS = /(^|[^a-z])[Ll]og(s|ging)?([^a-z]|$)|[a-z]Logs?([^a-z]|$)/;
@@ -28,8 +29,9 @@ export function logsIn(bucket: Resource, { graph, flows }: StackContext): Stored
   if (isPartial || writers.some(({ kind }) => kind.includes("loki"))) return [];
 
   const accessLogs = graph.linkedTo(bucket, ACCESS_LOGS).certain.map(({ inputs }) => String(inputs.targetPrefix ?? ""));
-  const prefixes = new Set([...writers.map(({ prefix }) => prefix), ...accessLogs]);
-  if (prefixes.size === 0 && NAMED_FOR_LOGS.test(bucket.name)) prefixes.add("");
+  const resting = restingPrefixes(graph, bucket);
+  const prefixes = new Set([...(resting ?? writers.map(({ prefix }) => prefix)), ...accessLogs]);
+  if (prefixes.size === 0 && !resting && NAMED_FOR_LOGS.test(bucket.name)) prefixes.add("");
   const expiring = rules.filter((rule) => rule.isEnabled && (rule.expirationDays || rule.expiresOnDate));
   return [...prefixes].map((prefix) => ({
     prefix,

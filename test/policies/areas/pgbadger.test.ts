@@ -33,11 +33,12 @@ describe("the flows of pgBadger", () => {
     expect(flows.map(({ kind }) => kind)).toEqual(expect.arrayContaining(way));
     expect(flows.filter(({ kind }) => kind === "site-to-viewers")).toHaveLength(3);
     expect(flows.filter(({ verdict }) => verdict !== "delivers")).toEqual([]);
-    expect(violations.filter(({ level }) => level === "mandatory")).toEqual([]);
+    expect(violations).toEqual([]);
   });
 
   it("are not blocked in a first preview", () => {
     expect(blockedKinds(firstPreview(deployment.resources))).toEqual([]);
+    expect(findings("log-bucket-retention", firstPreview(deployment.resources))).toEqual([]);
   });
 
   it("are unknown, not blocked, where an existing VPC hides its routes", async () => {
@@ -90,6 +91,11 @@ describe("the rules of pgBadger", () => {
   it.each<[string, () => Resource[]]>([
     ["working-files-stay-private", () => changed("Task", (inputs) => delete inputs.includes)],
     ["working-files-stay-private", () => changed("Task", (inputs) => (inputs.includes.value += "|/statistics"))],
+    [
+      "log-bucket-retention",
+      () => changed("BucketLifecycleConfiguration", (inputs) => inputs.rules.splice(1), /chunks/),
+    ],
+    ["log-bucket-retention", () => changed("Task", (inputs) => delete inputs.options.preserveDeletedFiles)],
     ["file-system-encrypted", () => changed("FileSystem", (inputs) => (inputs.encrypted = false))],
     ["endpoint-names-its-buckets", () => changed("VpcEndpoint", (inputs) => delete inputs.policy)],
     ["transfer-is-checked", () => changed("Task", (inputs) => (inputs.options.verifyMode = "NONE"))],
