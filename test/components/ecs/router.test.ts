@@ -1,6 +1,7 @@
 import { globSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { agentLayouts } from "../../../components/agent/layout";
+import { packageRoot } from "../../../components/shared/package-files";
 import { startAgentAws } from "../../fakes/agent-aws";
 import { startLoki } from "../../fakes/loki";
 import { deployConfig, OTHER_ACCOUNT } from "../../support/deployment";
@@ -114,16 +115,12 @@ describeWith(["fluent-bit"], "the durable router", () => {
   });
 });
 
-/** Passes lines on as they are: the real plugin is not installed here. */
-const CONCAT = `require "fluent/plugin/filter"
-  Class.new(Fluent::Plugin::Filter) do
-    Fluent::Plugin.register_filter("concat", self)
-    def filter(tag, time, record) = record
-  end`;
-
-describeWith(["fluentd"], "Fluentd as the router", () => {
-  it("sends to a bucket through the assumed role", async () => {
-    const entry = { router: { kind: "fluentd", image: "example/fluentd:1" }, to: { bucket: "central" } };
+describeWith(["fluentd", "fluentd-plugins"], "Fluentd as the router", () => {
+  it("sends whole lines to CloudWatch, and to a bucket through the assumed role", async () => {
+    const entry = {
+      router: { kind: "fluentd", image: "example/fluentd:1" },
+      to: { bucket: "central", cloudWatch: {} },
+    };
     const deployment = await deployConfig({ buckets, ecs: { shop: entry } });
     const aws = await startAgentAws(deployment);
     const folder = scratchFolder("task");
@@ -131,14 +128,15 @@ describeWith(["fluentd"], "Fluentd as the router", () => {
     const fluentd = await startFluentd(config, {
       redirect: { "/var/lib/logflume": folder },
       awsEndpoint: aws.url,
-      plugins: { "filter_concat.rb": CONCAT },
+      env: { RUBYLIB: `${packageRoot}/test/fakes/ruby`, FAKE_LOGS_URL: aws.url },
     });
-    const lines = numberedLines(0, 100).toSorted();
+    const lines = [LONG_LINE, ...numberedLines(0, 100)];
     await (await connectContainer(`${folder}/fluent.sock`)).write(lines);
     await waitFor(fluentd.output, () => chunksOf(folder).some((chunk) => chunk.includes("line 99 ")));
     await fluentd.stop();
 
-    expect(logsIn(aws.objectLines())).toEqual(lines);
+    expect(logsIn(aws.objectLines())).toEqual(lines.toSorted());
+    expect(logsIn(aws.messages())).toEqual(lines.toSorted());
     expectObjectsMatchLayout([...aws.buckets.values()][0]!, layout);
   });
 });
