@@ -11,7 +11,8 @@ export function quoted(text: string): string {
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-function writeLauncher(file: string, ...command: string[]): string {
+/** Writes an executable that runs a script with this Node. */
+export function writeLauncher(file: string, ...command: string[]): string {
   mkdirSync(path.dirname(file), { recursive: true });
   writeFileSync(file, `#!/bin/sh\nexec ${[process.execPath, ...command].map(quoted).join(" ")} "$@"\n`, {
     mode: 0o755,

@@ -1,6 +1,5 @@
 // A resource provider that creates nothing. The engine starts one process of it for each provider in the program.
 // The SDK's provider server drops the provider's config, which decides account and region, so this speaks gRPC itself.
-import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import * as grpc from "@grpc/grpc-js";
 import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
@@ -14,19 +13,15 @@ import { type Properties, UNKNOWN } from "../../policies/resource";
 import { answerInvoke, defaultProviderConfig, placeOf, standIn } from "../stand-in";
 import { plain } from "../state";
 import { Ledger } from "./ledger";
+import { outlineOf, versionOf } from "./sdk";
 
+const packageName = process.argv[2] ?? "";
 const ledger = new Ledger(process.env.LOGFLUME_SANDBOX ?? "");
 let place = placeOf({});
 
 const read = (struct: Struct | undefined): Properties => struct?.toJavaScript() ?? {};
 const write = (properties: Properties) => Struct.fromJavaScript(JSON.parse(JSON.stringify(properties)));
 const hasUnknowns = (properties: Properties) => JSON.stringify(properties).includes(UNKNOWN);
-
-/** The engine warns of a provider that is older than the program's SDK. */
-function sdkVersion(): string {
-  const manifest = require.resolve(`@pulumi/${process.argv[2]}/package.json`);
-  return JSON.parse(readFileSync(manifest, "utf8")).version;
-}
 
 function configure(request: rpc.ConfigureRequest) {
   place = placeOf(plain(read(request.getArgs())));
@@ -99,7 +94,8 @@ async function construct(request: rpc.ConstructRequest) {
 }
 
 const METHODS = {
-  getPluginInfo: () => new PluginInfo().setVersion(sdkVersion()),
+  getPluginInfo: () => new PluginInfo().setVersion(versionOf(packageName)),
+  getSchema: () => new rpc.GetSchemaResponse().setSchema(JSON.stringify(outlineOf(packageName))),
   check: (request: rpc.CheckRequest) => new rpc.CheckResponse().setInputs(request.getNews()),
   cancel: () => new Empty(),
   configure,

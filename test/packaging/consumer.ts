@@ -5,14 +5,9 @@ import path from "node:path";
 import { packageRoot } from "../../components/shared/package-files";
 import { run, scratchFolder } from "../support/processes";
 
-const withoutNpmRun = Object.entries(process.env).filter(
-  ([name]) => !/^npm_(package|lifecycle|config_(local_)?prefix)/.test(name),
-);
-const env = { ...Object.fromEntries(withoutNpmRun), npm_config_offline: "true", npm_config_audit: "false" };
-
 /** Runs a command that must succeed, and returns what it printed. */
-export async function succeed(cwd: string, command: string, args: string[], more: Record<string, string> = {}) {
-  const { status, stdout, stderr } = await run(command, args, { cwd, env: { ...env, ...more } });
+export async function succeed(cwd: string, command: string, args: string[]) {
+  const { status, stdout, stderr } = await run(command, args, { cwd });
   if (status !== 0) throw new Error(`${command} ${args.join(" ")} ended with ${status}:\n${stdout}\n${stderr}`);
   return stdout;
 }

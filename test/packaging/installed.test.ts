@@ -1,25 +1,26 @@
-import { copyFileSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
+import { writeLauncher } from "../../cli/sandbox/project";
 import { packageRoot } from "../../components/shared/package-files";
 import { engineIn } from "../support/engine";
 import { start, waitFor } from "../support/processes";
 import { describeWith } from "../support/tools";
 import { copyOfSource, packed, projectWith, succeed } from "./consumer";
 
-const projects: Record<string, string> = {};
 const INSTALL_LIMIT = 1_200_000;
+const projects: Record<string, string> = {};
 
-beforeAll(async () => {
+async function install(origin: string): Promise<void> {
+  if (projects[origin]) return;
   const source = await copyOfSource();
-  projects.git = await projectWith(`git+file://${source}`);
-  projects.tarball = await projectWith(`file:${await packed(source)}`);
-  for (const project of Object.values(projects)) {
-    copyFileSync(path.join(packageRoot, "stacks/Pulumi.dev.yaml"), path.join(project, "Pulumi.dev.yaml"));
-  }
-}, INSTALL_LIMIT);
+  const project = await projectWith(origin === "git" ? `git+file://${source}` : `file:${await packed(source)}`);
+  copyFileSync(path.join(packageRoot, "stacks/Pulumi.dev.yaml"), path.join(project, "Pulumi.dev.yaml"));
+  projects[origin] = project;
+}
 
-describe.each(["tarball", "git"])("installed from a %s", (origin) => {
+describe.each(["tarball", "git"])("installed from %s", (origin) => {
+  beforeAll(() => install(origin), INSTALL_LIMIT);
   const node = (...args: string[]) => succeed(projects[origin]!, process.execPath, args);
 
   it("imports from ESM and from CommonJS, as one copy", async () => {
@@ -53,8 +54,10 @@ describe.each(["tarball", "git"])("installed from a %s", (origin) => {
   });
 });
 
-describeWith(["pulumi-language-nodejs"], "a three-line program", () => {
-  it("deploys from stack config, judged by the installed pack", async () => {
+describeWith(["pulumi-language-nodejs"], "with the Node language host", () => {
+  beforeAll(() => install("tarball"), INSTALL_LIMIT);
+
+  it("a three-line program deploys from stack config, judged by the installed pack", async () => {
     const project = projects.tarball!;
     writeFileSync(
       path.join(project, "index.js"),
@@ -66,15 +69,20 @@ describeWith(["pulumi-language-nodejs"], "a three-line program", () => {
   });
 });
 
-describeWith(["pulumi-language-nodejs", "pulumi-language-yaml"], "a Pulumi YAML program", () => {
+describeWith(["pulumi-language-yaml"], "a Pulumi YAML program", () => {
+  beforeAll(() => install("tarball"), INSTALL_LIMIT);
+
   it("composes two components through the real engine", async () => {
     const folder = path.join(projects.tarball!, "yaml");
-    mkdirSync(folder);
+    // What the Node language host runs for a plugin. This YAML host is too old to start that host itself.
+    const modules = path.join(projects.tarball!, "node_modules");
+    const command = [path.join(modules, "@pulumi/pulumi/cmd/run-plugin"), path.join(modules, "logflume")];
+    writeLauncher(path.join(folder, "plugin/pulumi-resource-logflume"), ...command);
     const engine = engineIn(folder, {
       name: "from-yaml",
       runtime: "yaml",
       config: { "aws:region": { value: "eu-west-1" } },
-      plugins: { providers: [{ name: "logflume", path: "../node_modules/logflume" }] },
+      plugins: { providers: [{ name: "logflume", path: "plugin" }] },
       resources: {
         archive: { type: "logflume:LogBucket", properties: { kms: {}, lifecycle: { expireDays: 90 } } },
         orders: {

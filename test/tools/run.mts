@@ -5,7 +5,9 @@ import { setUpTools } from "./set-up.mts";
 const [suite, ...rest] = process.argv.slice(2);
 const toolFolders = await setUpTools();
 
-const inherited = Object.entries(process.env).filter(([name]) => !/^(AWS_|PULUMI_|KUBECONFIG$)|_proxy$/i.test(name));
+const inherited = Object.entries(process.env).filter(
+  ([name]) => !/^(AWS_|PULUMI_|KUBECONFIG$|npm_(package|lifecycle|config_local_prefix))|_proxy$/i.test(name),
+);
 const env = {
   ...Object.fromEntries(inherited),
   PATH: [...toolFolders, process.env.PATH, "/usr/sbin"].join(":"),
@@ -17,6 +19,8 @@ const env = {
   AWS_SHARED_CREDENTIALS_FILE: "/dev/null",
   // Nothing listens here: a client that a test forgot to point at its server fails at once.
   AWS_ENDPOINT_URL: "http://127.0.0.1:9",
+  npm_config_offline: "true",
+  npm_config_audit: "false",
   PULUMI_SKIP_UPDATE_CHECK: "true",
   PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",
 };
