@@ -56,7 +56,7 @@ export function tailInput(name: string, settings: Section): Section {
     inotify_watcher: false,
     buffer_chunk_size: "128k",
     buffer_max_size: "1M",
-    skip_long_lines: true,
+    truncate_long_lines: true,
     ...ON_DISK,
     // This never pauses an input on disk. It unmaps the chunks that wait for one of several outputs, which would
     // otherwise take every slot of max_chunks_up and stop the other outputs too.
@@ -79,6 +79,13 @@ export function checkGlobs(path: string, globs: string[] = [], { agent }: PodAge
     }
     if (value.includes("**")) {
       return { ...at, problem: "holds **, which does not descend", remedy: "List each depth, as in */*.log." };
+    }
+    if (agent === "fluentd" && value.includes("?") && !value.includes("*")) {
+      return {
+        ...at,
+        problem: "has a ?, which Fluentd takes as a wildcard only beside a *",
+        remedy: "Write * for it.",
+      };
     }
     if (agent === "fluentd" || !value.includes(",")) return [];
     return { ...at, problem: "holds a comma, at which Fluent Bit splits paths", remedy: "Write ? in its place." };

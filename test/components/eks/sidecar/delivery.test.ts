@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, statSync, writeSync } from "node:fs";
+import { closeSync, existsSync, globSync, openSync, readdirSync, readFileSync, statSync, writeSync } from "node:fs";
 import path from "node:path";
 import { it } from "vitest";
 import { JAVA_TRACE, numbered } from "../../../support/agent-pod";
@@ -97,17 +97,47 @@ for (const { agent, tools } of AGENTS) {
   });
 }
 
-describeWith(["fluent-bit"], "the sidecar and Loki", () => {
-  it("gives each pod a stream, and retries at shutdown what an outage held up", async ({ expect }) => {
-    const pod = await prepareSidecar({ to: { loki: LOKI }, mergeJson: false });
-    pod.loki.failNext(503, 503);
+describeWith(["fluent-bit"], "the sidecar at its limits", () => {
+  it.concurrent("cuts a line that is longer than 1 MB, and reads on", async ({ expect }) => {
+    const pod = await prepareSidecar({ to: { bucket: "archive" } });
     const sidecar = await pod.start("log-sidecar");
-    pod.write(FILE, text(["same", "same"]));
+    pod.write(FILE, text(["a".repeat(900_000), "b".repeat(2_500_000), "after"]));
     await sidecar.stop();
-    expect(pod.loki.lines(), sidecar.output()).toEqual(["same", "same"]);
-    expect(pod.loki.entries[0]).toMatchObject({
-      labels: { job: "sidecar", namespace: "batch", application: "shop", pod: "pod-1" },
-      metadata: { file: pod.root + FILE },
-    });
+    const [whole, cut, ...rest] = logsOf(pod.aws.objectLines());
+    expect([whole.length, rest]).toEqual([900_000, ["after"]]);
+    expect(cut.length).toBeGreaterThan(900_000);
   });
+
+  it.concurrent("drops the oldest lines, and counts them, when an outage outlasts the buffer", async ({ expect }) => {
+    const pod = await prepareSidecar({ bufferMb: 16, shutdownSeconds: 120 });
+    pod.aws.outage.logs = 503;
+    const sidecar = await pod.start("log-sidecar");
+    const lines = numbered(4000, "x".repeat(10_000));
+    pod.write(FILE, text(lines));
+    const metrics = async () => (await fetch(`${sidecar.monitoringUrl}/api/v2/metrics/prometheus`)).text();
+    await waitFor(sidecar.output, async () => /input_records_total\{name="files"} 4000/.test(await metrics()));
+    expect(await metrics()).toMatch(/output_dropped_records_total\{.*} [1-9]/);
+    const buffered = globSync(`${pod.root}/var/lib/logflume/buffer/*/*.flb`).map((file) => statSync(file).size);
+    expect(buffered.reduce((sum, size) => sum + size)).toBeLessThan(18_000_000);
+    delete pod.aws.outage.logs;
+    await sidecar.stop();
+    const delivered = logsOf(pod.aws.messages());
+    expect([delivered.includes(lines[0]), delivered.includes(lines.at(-1))]).toEqual([false, true]);
+  });
+
+  it.concurrent(
+    "gives each pod a stream in Loki, and retries at shutdown what an outage held up",
+    async ({ expect }) => {
+      const pod = await prepareSidecar({ to: { loki: LOKI }, mergeJson: false });
+      pod.loki.failNext(503, 503);
+      const sidecar = await pod.start("log-sidecar");
+      pod.write(FILE, text(["same", "same"]));
+      await sidecar.stop();
+      expect(pod.loki.lines(), sidecar.output()).toEqual(["same", "same"]);
+      expect(pod.loki.entries[0]).toMatchObject({
+        labels: { job: "sidecar", namespace: "batch", application: "shop", pod: "pod-1" },
+        metadata: { file: pod.root + FILE },
+      });
+    },
+  );
 });

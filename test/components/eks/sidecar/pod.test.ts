@@ -69,6 +69,7 @@ describe("sidecars in stack config", () => {
     [{ files: ["/var/*/app.log"] }, "files[0]", /would hide/],
     [{ files: ["/logs/**/a.log"] }, "files[0]", /does not descend/],
     [{ files: ["/logs/app/"] }, "files[0]", /plain path/],
+    [{ files: ["/logs/a?.log"], agent: "fluentd" }, "files[0]", /only beside a \*/],
     [{ rotation: { enabled: false, keep: 1 } }, "rotation", /is off/],
     [{}, "namespace", /Pod Identity/, podIdentity],
     [{}, "namespace", /no nodes/, { create: { fargateOnly: true } }],
