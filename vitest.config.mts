@@ -1,7 +1,13 @@
 import { defineConfig } from "vitest/config";
 
-// The main of policies/package.json is for the Pulumi engine, and starts the pack's server.
-export const resolve = { alias: [{ find: /^((?:\.\.\/)+policies)$/, replacement: "$1/index" }] };
+export const resolve = {
+  alias: [
+    // The main of policies/package.json is for the Pulumi engine, and starts the pack's server.
+    { find: /^((?:\.\.\/)+policies)$/, replacement: "$1/index" },
+    // The examples import the package by name. Tests use its source, so they must too.
+    { find: /^logflume(\/stacks)?$/, replacement: `${import.meta.dirname}$1/index.ts` },
+  ],
+};
 
 export default defineConfig({
   resolve,

@@ -3,7 +3,7 @@ import type { Rule } from "./rule";
 
 const INTRODUCTION = `# Rules
 
-<!-- Generated from policies/areas by "npm run docs:rules". -->
+<!-- Generated from policies/areas by "npm run docs". -->
 
 A mandatory violation fails \`check\`, a preview and an update; an advisory one is only reported. A rule that runs on the
 **resource** stops an update before that resource is created. One that runs on the **stack** fails a preview, but in an

@@ -24,7 +24,13 @@ export function retentionOf(graph: Graph, flow: Flow): Retention | undefined {
   const prefix = prefixOf(flow) ?? "";
   const { rules } = lifecycleOf(graph, end);
   const applying = rules.filter((rule) => rule.isEnabled && !rule.isNarrowed && prefix.startsWith(rule.prefix));
-  const days = Math.min(...applying.map((rule) => rule.expirationDays ?? Infinity));
+  const days = Math.min(flow.keptDays ?? Infinity, ...applying.map((rule) => rule.expirationDays ?? Infinity));
   const transitions = applying.flatMap((rule) => rule.transitions).filter((move) => move.days < days);
   return { days, transitions: transitions.toSorted((a, b) => a.days - b.days) };
+}
+
+/** The flow by which the stack's Loki stores what a flow pushes to it, if that is where the flow ends. */
+export function lokiStoreOf(graph: Graph, flow: Flow, flows: Flow[]): Flow | undefined {
+  const server = graph.get(flow.toUrn);
+  return server && flows.find(({ kind, urn }) => kind === "loki-to-bucket" && graph.get(urn)?.parent === server.parent);
 }

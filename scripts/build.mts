@@ -68,6 +68,6 @@ if (process.argv.includes("--declarations")) {
   await step("declarations", [...library, ...runtime], async () => {
     const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--preserveSymlinks"];
     execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags], { stdio: "inherit" });
-    rmSync("dist/scripts", { recursive: true, force: true });
+    for (const unused of ["scripts", "examples"]) rmSync(`dist/${unused}`, { recursive: true, force: true });
   });
 }

@@ -7,7 +7,7 @@ import { coversAction } from "../../policies/iam/statements";
 import { NO } from "../../policies/iam/truth";
 import { targetOf } from "../../policies/iam/resource-policies";
 import { type Resource, UNKNOWN } from "../../policies/resource";
-import { prefixOf, type Retention, retentionOf } from "../../policies/retention";
+import { lokiStoreOf, prefixOf, type Retention, retentionOf } from "../../policies/retention";
 import { BUCKET, LOG_GROUP, ROLE } from "../../policies/types";
 
 export interface Destination {
@@ -35,7 +35,7 @@ export function destinationsOf(graph: Graph, flows: Flow[]): Destination[] {
       name: flow.to,
       account: flow.toAccount,
       isInStack: Boolean(end),
-      retention: retentionOf(graph, flow),
+      retention: retentionOf(graph, lokiStoreOf(graph, flow, flows) ?? flow),
     };
     if (!guarded) return { ...known, writers: [...new Set(arriving.map(({ from }) => from))], readers: [] };
     return {

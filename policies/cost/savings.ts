@@ -3,7 +3,7 @@ import { type Charge, type Costing, numberOr, type Source, totalOf } from "./cha
 import { fargatePodPrice, SIDECAR, sidecarPrice } from "./pods";
 import { DAYS_A_MONTH } from "./prices";
 import { labelOf } from "./sources";
-import { endsInLogGroup, readsCloudWatch, storesPlainText, volumeCharges } from "./volume";
+import { endsInLogGroup, PGBADGER, storesPlainText, volumeCharges } from "./volume";
 
 export interface Saving {
   /** About how much less a month it would cost. */
@@ -28,8 +28,9 @@ function sourceSavings(source: Source, costing: Costing): Saving[] {
   const ingestion = sumOf(({ service, item }) => service === "CloudWatch Logs" && item.includes(": ingestion"));
   const savings: Saving[] = [];
 
-  const readsOnlyRds = readsCloudWatch(source) && flows.every(({ from }) => from.includes("/aws/rds/"));
-  if (readsOnlyRds && !component.type.endsWith(":PgBadgerReports")) {
+  const groups = flows.map(({ from }) => from).filter((from) => from.startsWith("log group"));
+  const readsOnlyRds = groups.length > 0 && groups.every((group) => group.includes(" /aws/rds/"));
+  if (readsOnlyRds && component.type !== PGBADGER) {
     const advice = `${label} reads RDS logs through CloudWatch. RdsLogSync reads them from RDS itself, so they need not be published to CloudWatch.`;
     savings.push({ monthly: ingestion, advice });
   }

@@ -2,6 +2,9 @@ import type { Graph } from "../graph";
 import type { Resource } from "../resource";
 import type { Costing, Source } from "./charge";
 
+/** Loki's volume is that of the sources that push to it, and a control plane's is not estimated. */
+const TAKE_NO_VOLUME = ["logflume:index:Loki", "logflume:index:EksCluster"];
+
 const BILLED_GB_PER_GB = 1e9 / 2 ** 30;
 
 /** The stack's sources with a volume, and the top-level components that move logs and state none. */
@@ -22,17 +25,14 @@ export function sourcesIn({ graph, flows }: Pick<Costing, "graph" | "flows">): {
     const { gbPerDay } = component.inputs;
     if (typeof gbPerDay === "number") {
       sources.push({ component, members, flows: own, billedGbPerDay: gbPerDay * BILLED_GB_PER_GB });
-    } else if (own.length > 0 && component.type !== LOKI) {
+    } else if (own.length > 0 && !TAKE_NO_VOLUME.includes(component.type)) {
       unsized.push(component);
     }
   }
   return { sources, unsized };
 }
 
-/** Its volume is that of the sources that push to it. */
-export const LOKI = "logflume:index:Loki";
-
-export function membersOf(graph: Graph, resource: Resource): Resource[] {
+function membersOf(graph: Graph, resource: Resource): Resource[] {
   return [resource, ...graph.childrenOf(resource).flatMap((child) => membersOf(graph, child))];
 }
 

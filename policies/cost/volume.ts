@@ -2,11 +2,11 @@
 import type { Flow } from "../flows/flow";
 import { functionSettings } from "../flows/function-hops";
 import type { Resource } from "../resource";
-import { prefixOf, type Retention, retentionOf } from "../retention";
+import { lokiStoreOf, prefixOf, type Retention, retentionOf } from "../retention";
 import { FIREHOSE, FUNCTION, LOG_ACCOUNT_POLICY, SUBSCRIPTION_FILTER } from "../types";
 import { type Charge, type Costing, numberOr, type Source } from "./charge";
 import { DAYS_A_MONTH, type Prices } from "./prices";
-import { labelOf, LOKI, membersOf } from "./sources";
+import { labelOf } from "./sources";
 
 /** Storage with no expiry grows for ever, so it is priced as it stands after this long. */
 export const UNENDING_DAYS = 365;
@@ -14,8 +14,10 @@ export const UNENDING_DAYS = 365;
 /** A writer puts an object for this much log, and at least one every five minutes. */
 const OBJECT = { gb: 0.01, leastADay: 288 };
 
-/** A day's logs that a function gets through in a second. */
+/** What a function gets through in a second. */
 const FUNCTION_GB_A_SECOND = { pgBadger: 0.002, other: 0.02 };
+
+export const PGBADGER = "logflume:index:PgBadgerReports";
 
 const READS_CLOUDWATCH = [
   ...SUBSCRIPTION_FILTER,
@@ -32,7 +34,7 @@ const STORAGE_PRICES: Record<string, keyof Prices> = {
   DEEP_ARCHIVE: "s3DeepArchiveGbMonth",
 };
 
-export function readsCloudWatch({ members }: Source): boolean {
+function readsCloudWatch({ members }: Source): boolean {
   return members.some(({ type }) => READS_CLOUDWATCH.includes(type));
 }
 
@@ -58,11 +60,11 @@ export function volumeCharges(source: Source, costing: Costing): Charge[] {
     charges.push(...distinct.flatMap((flow) => price(flow, gb / distinct.length)));
   };
   spread(flows.filter(endsInLogGroup), (flow, share) => logGroupCharges(flow, share, costing));
-  spread(
-    flows.filter((flow) => prefixOf(flow) !== undefined),
-    (flow, share) => bucketCharges(flow, share, storesPlainText(source) ? 1 : prices.compressedShare, costing),
+  spread(storedInBuckets(source), (flow, share) =>
+    bucketCharges(flow, share, storesPlainText(source) ? 1 : prices.compressedShare, costing),
   );
-  spread(lokiStores(source, costing), (flow, share) => bucketCharges(flow, share, prices.compressedShare, costing));
+  const lokiStores = flows.flatMap((flow) => lokiStoreOf(costing.graph, flow, costing.flows) ?? []);
+  spread(lokiStores, (flow, share) => bucketCharges(flow, share, prices.compressedShare, costing));
   if (
     !readsCloudWatch(source) &&
     flows.some(({ hops }) => hops.some(({ action }) => action?.startsWith("firehose:")))
@@ -70,6 +72,15 @@ export function volumeCharges(source: Source, costing: Costing): Charge[] {
     charges.push({ service: "Firehose", item: "ingestion", monthly: gb * DAYS_A_MONTH * prices.firehoseGb });
   }
   return charges.map((charge) => ({ ...charge, item: `${labelOf(source.component)}: ${charge.item}` }));
+}
+
+/** The flows that fill buckets, each with the prefix where its logs then stay. */
+function storedInBuckets({ component, flows }: Source): Flow[] {
+  const toBuckets = flows.filter((flow) => prefixOf(flow) !== undefined);
+  if (component.type !== PGBADGER) return toBuckets;
+  // Reports are small, and a chunk moves under processed/ once it is counted.
+  const chunks = toBuckets.filter(({ kind }) => kind === "subscription");
+  return chunks.map((flow) => ({ ...flow, to: flow.to.replace("/chunks/", "/processed/chunks/") }));
 }
 
 function memberCharges(member: Resource, { component, billedGbPerDay }: Source, prices: Prices): Charge[] {
@@ -83,7 +94,7 @@ function memberCharges(member: Resource, { component, billedGbPerDay }: Source, 
   }
   // An export task moves the logs itself.
   if (!FUNCTION.includes(member.type) || component.type.endsWith(":CloudWatchExport")) return [];
-  const speed = FUNCTION_GB_A_SECOND[component.type.endsWith(":PgBadgerReports") ? "pgBadger" : "other"];
+  const speed = FUNCTION_GB_A_SECOND[component.type === PGBADGER ? "pgBadger" : "other"];
   const gbSeconds = ((gb / speed) * numberOr(member.inputs.memorySize, 128)) / 1024;
   return [{ service: "Lambda", item: "processing", monthly: gbSeconds * prices.lambdaGbSecond }];
 }
@@ -117,13 +128,4 @@ function bucketCharges(flow: Flow, gb: number, storedShare: number, { graph, pri
 
 function daysKept(retention: Retention | undefined): number {
   return retention && Number.isFinite(retention.days) ? retention.days : UNENDING_DAYS;
-}
-
-/** The flows into the buckets of each Loki of the stack that the source pushes to. */
-function lokiStores({ flows: own }: Source, { graph, flows }: Costing): Flow[] {
-  return graph.all(LOKI).flatMap((loki) => {
-    const urns = new Set<string | undefined>(membersOf(graph, loki).map(({ urn }) => urn));
-    const isTarget = own.some(({ toUrn }) => urns.has(toUrn));
-    return isTarget ? flows.filter((flow) => urns.has(flow.urn) && prefixOf(flow) !== undefined) : [];
-  });
 }

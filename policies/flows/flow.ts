@@ -25,9 +25,13 @@ export interface End {
   account?: string;
   /** If the stack has the resource. */
   urn?: string;
+  /** Set where the writer deletes its own logs, as Loki does. */
+  keptDays?: number;
 }
 
 export interface FlowDraft {
+  /** In place of the finder's. */
+  purpose?: Purpose;
   from: End;
   to: End;
   hops: Hop[];
@@ -62,6 +66,7 @@ export interface Flow {
   toAccount?: string;
   fromUrn?: string;
   toUrn?: string;
+  keptDays?: number;
   hops: Hop[];
 }
 
@@ -82,8 +87,8 @@ export function flowsFrom(graph: Graph, flows: Flow[], { urn }: Resource): Flow[
 }
 
 export function completeFlows(finder: FlowFinder, source: Resource, graph: Graph): Flow[] {
-  const { kind, purpose = "logs", supersedes } = finder;
-  return finder.find(source, graph).map(({ from, to, hops }) => {
+  const { kind, supersedes } = finder;
+  return finder.find(source, graph).map(({ from, to, hops, purpose = finder.purpose ?? "logs" }) => {
     const verdict = verdictOf(hops);
     const deciding = hops.filter((hop) => hop.verdict === verdict).flatMap((hop) => hop.reasons);
     const reasons = hops.length > 0 ? deciding : ["None of its steps can be seen."];
@@ -100,6 +105,7 @@ export function completeFlows(finder: FlowFinder, source: Resource, graph: Graph
       toAccount: to.account,
       fromUrn: from.urn,
       toUrn: to.urn,
+      keptDays: to.keptDays,
       hops: withoutRepeats(hops).map((hop) => ({
         ...hop,
         from: shown(hop.from),

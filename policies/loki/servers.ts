@@ -152,3 +152,10 @@ export function daysOf(duration: unknown): number {
   const parts = [...String(duration ?? "").matchAll(/(\d+)([ywdhms])/g)];
   return parts.reduce((hours, [, count, unit = ""]) => hours + Number(count) * HOURS_IN[unit]!, 0) / 24;
 }
+
+/** Days after which the compactor deletes the longest-kept stream, or `Infinity`. */
+export function retentionDaysOf(config: unknown): number {
+  const streams = objectsIn(valueAt(config, "limits_config.retention_stream")).map(({ period }) => period);
+  const periods = [valueAt(config, "limits_config.retention_period"), ...streams];
+  return Math.max(...periods.map((period) => daysOf(period) || Infinity));
+}

@@ -26,7 +26,7 @@ describe("the cost estimate", () => {
   it.each([
     [5.2, 2.48],
     [23.2, 10.94],
-  ])("is within 15%% of what AWS published for pgBadger at %d GB a day", async (gbPerDay, published) => {
+  ])("is near what AWS published for pgBadger at %d GB a day", async (gbPerDay, published) => {
     const entry = { logGroup: "/aws/rds/instance/db/postgresql", gbPerDay };
     const { monthly, byService } = await costOf({ pgBadger: { db: entry } });
     expect(Math.abs(monthly / DAYS_A_MONTH / published - 1)).toBeLessThan(0.15);

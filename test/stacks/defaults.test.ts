@@ -22,12 +22,15 @@ interface Omitted {
 /** Each option with a literal default that `value` leaves out. */
 function omittedDefaults(value: any, declared: Schema, at: string): Omitted[] {
   const schema = declared.$ref ? schemaOf(declared.$ref) : declared;
-  if (Array.isArray(value)) return value.flatMap((item, index) => omittedDefaults(item, schema.items ?? {}, `${at}[${index}]`));
+  if (Array.isArray(value))
+    return value.flatMap((item, index) => omittedDefaults(item, schema.items ?? {}, `${at}[${index}]`));
   if (!isMapping(value)) return [];
   const given = Object.entries(value).flatMap(([key, item]) =>
     omittedDefaults(item, schema.properties?.[key] ?? (schema.additionalProperties || {}), `${at}.${key}`),
   );
-  const left = Object.entries(schema.properties ?? {}).filter(([key, option]) => !(key in value) && "default" in option);
+  const left = Object.entries(schema.properties ?? {}).filter(
+    ([key, option]) => !(key in value) && "default" in option,
+  );
   return [
     ...given,
     ...left.map(([key, option]) => ({
@@ -40,7 +43,8 @@ function omittedDefaults(value: any, declared: Schema, at: string): Omitted[] {
 
 /** `false` and an empty list are what a provider assumes for an input that is left out. */
 async function inputsOf(config: Record<string, unknown>) {
-  const meaningful = (_key: string, value: unknown) => (value === false || (Array.isArray(value) && !value.length) ? undefined : value);
+  const meaningful = (_key: string, value: unknown) =>
+    value === false || (Array.isArray(value) && !value.length) ? undefined : value;
   const { state } = await deployConfig(config);
   // Masked, because a generated password differs between runs.
   const entries = state.map(({ urn, inputs, retainOnDelete }) => [urn, { inputs: masked(inputs!), retainOnDelete }]);

@@ -51,7 +51,12 @@ export class LogSidecar extends pulumi.ComponentResource {
 
   constructor(name: string, args: LogSidecarArgs, opts?: pulumi.ComponentResourceOptions) {
     args = readArgs("LogSidecar", name, args, checkLogSidecar);
-    super("logflume:index:LogSidecar", name, recordedInputs(args), opts);
+    super(
+      "logflume:index:LogSidecar",
+      name,
+      { ...recordedInputs(args), namespace: args.namespace, pods: args.pods },
+      opts,
+    );
     const { cluster, namespace, to = {}, agent = "fluent-bit", native = true, existingServiceAccount } = args;
     const application = kubernetesName(name, 50);
     const { serviceAccountName = application, metricsPort: port = DEFAULT_METRICS_PORT } = args;
@@ -104,7 +109,8 @@ export class LogSidecar extends pulumi.ComponentResource {
     this.role = access.role?.resource;
     this.roleArn = access.role?.arn;
     this.layouts = agentLayouts(source, to, access.prefix, COLUMNS);
-    this.registerOutputs({ serviceAccountName: this.serviceAccountName, roleArn: this.roleArn });
+    const { initContainers, containers, roleArn } = this;
+    this.registerOutputs({ serviceAccountName: this.serviceAccountName, roleArn, initContainers, containers });
   }
 
   /**

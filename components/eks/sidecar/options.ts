@@ -81,6 +81,12 @@ export interface LogSidecarOptions extends PodAgentOptions {
    */
   shutdownSeconds?: number;
   /**
+   * How many pods run the sidecar. Used only to estimate cost.
+   * @minimum 0
+   * @default one
+   */
+  pods?: number;
+  /**
    * Run as an init container that keeps running, so that it starts first, stops last and lets a Job complete.
    * Otherwise it is an ordinary container, and a Job ends it by creating `.done` in the first folder of `files`.
    * @default true

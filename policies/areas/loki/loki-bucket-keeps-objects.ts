@@ -1,25 +1,20 @@
 import { LIFECYCLE, lifecycleOf, type LifecycleRule, lifecycleRulesIn } from "../../buckets";
 import { WORKLOAD } from "../../eks/types";
-import { daysOf, storeOf, wholeLokiAt } from "../../loki/servers";
+import { storeOf, wholeLokiAt, retentionDaysOf } from "../../loki/servers";
 import type { StackRule } from "../../rule";
 import { BUCKET } from "../../types";
-import { objectsIn, valueAt } from "../../values";
+import { valueAt } from "../../values";
 
 /** Classes that must be restored before an object can be read. */
 const ARCHIVES = ["GLACIER", "DEEP_ARCHIVE"];
+
+/** Covers the delay between marking a chunk and deleting it. */
+const DELETE_DELAY_DAYS = 1;
 
 /** The day from which a rule makes objects unreadable. */
 function unreadableFrom({ expirationDays = Infinity, expiresOnDate, transitions }: LifecycleRule): number {
   const archived = transitions.filter(({ storageClass }) => ARCHIVES.includes(storageClass));
   return expiresOnDate ? 0 : Math.min(expirationDays, ...archived.map(({ days }) => days));
-}
-
-/** Days until the compactor has deleted every chunk, or never. */
-function keptForDays(config: unknown): number {
-  const streams = objectsIn(valueAt(config, "limits_config.retention_stream")).map(({ period }) => period);
-  const periods = [valueAt(config, "limits_config.retention_period"), ...streams];
-  // A day more covers the delay between marking a chunk and deleting it.
-  return Math.max(...periods.map((period) => daysOf(period) || Infinity)) + 1;
 }
 
 export const lokiBucketKeepsObjects: StackRule = {
@@ -48,7 +43,7 @@ export const lokiBucketKeepsObjects: StackRule = {
           return `${subject} ${rule.prefix ? "Loki's index" : "the whole bucket, Loki's index included"}.`;
         return (
           overlap(rule.prefix, chunks) &&
-          unreadableFrom(rule) < keptForDays(server.config) &&
+          unreadableFrom(rule) < retentionDaysOf(server.config) + DELETE_DELAY_DAYS &&
           `${subject} chunks that Loki still keeps.`
         );
       });

@@ -1,6 +1,6 @@
 import { WORKLOAD } from "../../eks/types";
 import { bucketEnd, type FlowFinder } from "../../flows";
-import { lokiServers, runs, storeOf } from "../../loki/servers";
+import { lokiServers, retentionDaysOf, runs, storeOf } from "../../loki/servers";
 import { lokiStoresLogs } from "../../loki/store-hops";
 
 export const lokiToBucket: FlowFinder = {
@@ -11,6 +11,8 @@ export const lokiToBucket: FlowFinder = {
     const store = server && runs(server, "ingester") && storeOf(server);
     if (!store) return [];
     const from = { name: `Loki in ${server.pods.namespace}`, urn: workload.urn };
-    return [{ from, to: bucketEnd(graph, store), hops: lokiStoresLogs(graph, server) }];
+    const days = retentionDaysOf(server.config);
+    const to = { ...bucketEnd(graph, store), keptDays: Number.isFinite(days) ? days : undefined };
+    return [{ from, to, hops: lokiStoresLogs(graph, server) }];
   },
 };

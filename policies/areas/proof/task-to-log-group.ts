@@ -19,11 +19,12 @@ export const taskToLogGroup: flows.FlowFinder = {
       const to = group ? flows.resourceEnd(graph, group, "log group") : { name: "its log destination" };
       return [{ from, to, hops: [flows.step(from.name, to.name, "unknown", reason)] }];
     }
-    return objectsIn(containers).flatMap(({ name, logConfiguration }) => {
+    return objectsIn(containers).flatMap(({ name, logConfiguration, firelensConfiguration }) => {
       if (logConfiguration?.logDriver !== "awslogs") return [];
       const from = { name: `container ${name} of task ${task.name}`, account, urn: task.urn };
       return {
         from,
+        purpose: firelensConfiguration ? "diagnostics" : "logs",
         ...awslogs(graph, task, name, isObject(logConfiguration.options) ? logConfiguration.options : {}),
       };
     });

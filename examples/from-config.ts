@@ -1,0 +1,3 @@
+import { deployFromConfig } from "logflume/stacks";
+
+export = deployFromConfig;
