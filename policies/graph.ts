@@ -120,17 +120,22 @@ export class Graph {
     return listOf(types).flatMap((type) => this.byType.get(type) ?? []);
   }
 
-  /** A bucket's ARN has no account, so the account is learnt from resources that share its credentials. */
+  /** A bucket's ARN has no account, so it is learnt from resources of its provider, or else of its credentials. */
   private locate(): void {
-    const accounts = new Map<string | undefined, string>();
+    const accounts = new Map<string | undefined, Set<string>>();
     for (const resource of this.resources.filter(({ type }) => type.startsWith("aws:"))) {
       const place = declaredPlace(resource, this.get(resource.provider)?.inputs);
-      if (place.account && !resource.external && !accounts.has(place.credentials)) {
-        accounts.set(place.credentials, place.account);
-      }
       this.places.set(resource, place);
+      if (!place.account || resource.external) continue;
+      for (const key of [resource.provider, place.credentials]) {
+        accounts.set(key, (accounts.get(key) ?? new Set<string>()).add(place.account));
+      }
     }
-    for (const place of this.places.values()) place.account ??= accounts.get(place.credentials);
+    for (const [{ provider }, place] of this.places) {
+      const [only, other] = accounts.get(provider) ?? accounts.get(place.credentials) ?? [];
+      if (other && !place.account) place.credentials = provider;
+      else place.account ??= only;
+    }
   }
 
   private identify(resource: Resource, index: number): void {

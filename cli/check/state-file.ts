@@ -52,9 +52,13 @@ function parse(text: string, file: string): unknown {
     return JSON.parse(text);
   } catch (error) {
     // The parser's message can quote the file, which may hold secrets.
-    const position = /line \d+ column \d+/.exec((error as Error).message)?.[0];
+    const { message } = error as Error;
+    const position = /line \d+ column \d+/.exec(message)?.[0];
+    const cause = position
+      ? `see ${position}`
+      : `it has ${/^Unexpected token '.'/u.exec(message)?.[0].replace("Unexpected token", "an unexpected") ?? "no end"}`;
     const hint = /^\s*(config:|#)/m.test(text.slice(0, 2000)) ? "For a stack file, use --config." : REMEDY;
-    throw new BadInput(`${file} is not valid JSON${position ? ` at ${position}` : ", or is cut short"}. ${hint}`);
+    throw new BadInput(`${file} is not valid JSON: ${cause}. ${hint}`);
   }
 }
 

@@ -1,5 +1,5 @@
 // Wildcard matching where either side may have parts that cannot be seen.
-import { UNKNOWN } from "../resource";
+import { shown } from "../values";
 import { MAYBE, NO, type Truth, YES } from "./truth";
 
 // Noncharacters stand for the wildcards, so that a literal * or ? stays literal.
@@ -14,7 +14,7 @@ export function wildcards(text: string): string {
 
 /** `YES` if the pattern matches whatever the unknown parts are, and `NO` if it cannot match whatever they are. */
 export function matchPattern(pattern: string, value: string): Truth {
-  const [left, right] = [pattern.replaceAll(UNKNOWN, HOLE), value.replaceAll(UNKNOWN, HOLE)];
+  const [left, right] = [shown(pattern, HOLE), shown(value, HOLE)];
   const isPatternKnown = !left.includes(HOLE);
   if (isPatternKnown && covers(left, right)) return YES;
   if (isPatternKnown && !right.includes(HOLE)) return NO;

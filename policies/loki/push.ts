@@ -1,6 +1,7 @@
 // The way from any sender to a Loki.
 import { admits, findService, selectedBy, type ServiceAddress, serviceAddressIn } from "../eks/network";
 import { whyPending } from "../eks/scheduling";
+import { WORKLOAD } from "../eks/types";
 import { describePods, inSameCluster, type Pods } from "../eks/workloads";
 import { type End, type Hop, step, type Verdict } from "../flows";
 import type { Graph } from "../graph";
@@ -46,7 +47,10 @@ export function pushToLoki(graph: Graph, push: LokiPush): { to: End; hops: Hop[]
   const selected = selectedBy(graph, service);
   const servers = selected.flatMap((each) => lokiServers(graph).get(each.resource) ?? []);
   if (servers.length === 0) {
-    return selected.length === 0 && isOwnNamespace(graph, address, pods.resource)
+    const hidesLabels = ({ inputs }: Resource) => holdsUnknown(valueAt(inputs, "spec.template.metadata.labels"));
+    return selected.length === 0 &&
+      isOwnNamespace(graph, address, pods.resource) &&
+      !graph.all(WORKLOAD).some(hidesLabels)
       ? ends("blocked", `The Service ${address.name} selects no pod of the stack's Loki.`)
       : ends("unknown", `The Service ${address.name} leads to something that is not a Loki of the stack.`);
   }
@@ -73,6 +77,7 @@ function serverTakesPush(
   const { config, container, pods } = server;
   const name = `Loki's ${describePods(pods)}`;
   if (isUnknown(config) || !server.targets) return [say("unknown", `The config of ${name} cannot be seen.`)];
+  if (holdsUnknown(container.ports)) return [say("unknown", `The ports of ${name} cannot be seen.`)];
   const listens = valueAt(config, "server.http_listen_port") ?? 3100;
   const reaches = objectsIn(container.ports).find((each) => each.name === targetPort)?.containerPort ?? targetPort;
   const admitted = admits(graph, pods, push.pods, listens);

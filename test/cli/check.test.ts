@@ -139,6 +139,7 @@ describe("exported state", () => {
   test.each<[string, unknown, RegExp]>([
     ["empty", "", /is empty/],
     ["cut short", '{"version": 3, "deployment": {"resources": [', /not valid JSON/],
+    ["in a Markdown fence", "```json\n{}\n```", /unexpected '`'/],
     ["a stack file", "config:\n  aws:region: eu-west-1\n", /use --config/],
     ["other JSON", [1], /no "deployment"/],
     ["of a later version", { version: 9, deployment: {} }, /version 3 or 4/],

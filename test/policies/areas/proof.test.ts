@@ -318,6 +318,14 @@ describe("triggers", () => {
     expectFlow("schedule-to-function", source(schedule.outputs.arn), "blocked", /aws:SourceArn/);
   });
 
+  test("a policy that spells out a name is not refused before the ARN is known", () => {
+    const identity = role("scheduler", "scheduler.amazonaws.com", [
+      allow("lambda:InvokeFunction", "arn:aws:lambda:*:*:function:sync"),
+    ]);
+    const schedule = resource(types.SCHEDULE, "sync", { target: { arn, roleArn: identity.outputs.arn } });
+    expectFlow("schedule-to-function", [...all, identity, schedule], "delivers");
+  });
+
   test("a rule and a subscription need the function's permission", () => {
     const rule = resource(types.EVENT_RULE, "sync", { scheduleExpression: "rate(1 hour)" });
     const resources = [

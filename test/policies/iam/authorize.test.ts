@@ -154,6 +154,14 @@ describe("across accounts", () => {
     expect(decisions).toEqual(["allowed", "denied", "denied"]);
   });
 
+  test("a bucket is in the account of its provider's other resources, when the provider's config names none", () => {
+    const bareProviders = stackOf([bucket, foreign(put), resource(types.QUEUE, "a")]).map((one) =>
+      one.provider ? one : { ...one, inputs: {} },
+    );
+    const request = { principal, action: "s3:PutObject", resource: "arn:aws:s3:::archive/a" };
+    expect(createAuthorizer(bareProviders)(request).decision).toBe("denied");
+  });
+
   test("the statements that a refusal suggests are enough", () => {
     const [reason] = ask([foreign()], { principal }).reasons;
     const [forRole, forBucket] = reason!
