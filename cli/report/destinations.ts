@@ -8,7 +8,8 @@ import { NO } from "../../policies/iam/truth";
 import { targetOf } from "../../policies/iam/resource-policies";
 import { type Resource, UNKNOWN } from "../../policies/resource";
 import { lokiStoreOf, prefixOf, type Retention, retentionOf } from "../../policies/retention";
-import { BUCKET, LOG_GROUP, ROLE } from "../../policies/types";
+import { BUCKET, FUNCTION, LOG_GROUP, ROLE } from "../../policies/types";
+import { countOf } from "../check/print";
 
 export interface Destination {
   name: string;
@@ -27,7 +28,12 @@ interface Guarded {
 }
 
 export function destinationsOf(graph: Graph, flows: Flow[]): Destination[] {
-  return [...Map.groupBy(flows, ({ to, toAccount }) => `${toAccount} ${to}`).values()].map((arriving) => {
+  return [
+    ...Map.groupBy(
+      flows.filter((flow) => !onlyPassesOn(graph, flow)),
+      ({ to, toAccount }) => `${toAccount} ${to}`,
+    ).values(),
+  ].map((arriving) => {
     const flow = arriving[0]!;
     const end = graph.get(flow.toUrn);
     const guarded = end && guardedBy(graph, end, flow);
@@ -44,6 +50,11 @@ export function destinationsOf(graph: Graph, flows: Flow[]): Destination[] {
       readers: whoMay(graph, guarded.read, guarded.arn),
     };
   });
+}
+
+/** A step within a pipeline, or from a site to its viewers. */
+function onlyPassesOn(graph: Graph, { kind, toUrn }: Flow): boolean {
+  return FUNCTION.includes(graph.get(toUrn)?.type ?? "") || kind === "transform-overflow" || kind === "site-to-viewers";
 }
 
 function guardedBy(graph: Graph, end: Resource, flow: Flow): Guarded | undefined {
@@ -63,11 +74,16 @@ function guardedBy(graph: Graph, end: Resource, flow: Flow): Guarded | undefined
 function whoMay(graph: Graph, action: string, resource: string): string[] {
   const authorize = authorizerOf(graph);
   const roleArns = graph.all(ROLE).map((role) => graph.arnOf(role));
-  const roles = graph.all(ROLE).flatMap((role) => {
-    const { decision } = authorize({ principal: graph.arnOf(role), action, resource });
-    const label = `role ${graph.nameOf(role)} in ${graph.placeOf(role).account}`;
-    return decision === "denied" ? [] : [decision === "allowed" ? label : `${label}, perhaps`];
-  });
+  const byDecision = Object.groupBy(
+    graph.all(ROLE),
+    (role) => authorize({ principal: graph.arnOf(role), action, resource }).decision,
+  );
+  const roles = (byDecision.allowed ?? []).map(
+    (role) => `role ${graph.nameOf(role)} in ${graph.placeOf(role).account}`,
+  );
+  const undecided = byDecision.unknown
+    ? [`undecided for ${countOf(byDecision.unknown.length, "role")} of the stack`]
+    : [];
 
   const statements = targetOf(graph, resource, action).policies.flatMap((policy) => policy.statements);
   const granting = statements.filter(
@@ -84,7 +100,7 @@ function whoMay(graph: Graph, action: string, resource: string): string[] {
       (one) => (one === "*" ? "anyone" : one) + (terms.length > 0 ? `, if ${terms.join(" and ")}` : ""),
     );
   });
-  return [...new Set([...roles, ...others])];
+  return [...new Set([...roles, ...others, ...undecided])];
 }
 
 /** Whether any of the patterns could match a key under the resource's prefix. */

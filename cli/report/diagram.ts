@@ -1,5 +1,6 @@
 // Sources on the left, destinations on the right, and a band for each account.
 import type { Flow } from "../../policies";
+import { typeOfUrn } from "../state";
 import { html, type Markup } from "./html";
 
 const WIDTH = 1100;
@@ -11,7 +12,9 @@ type Side = keyof typeof COLUMNS;
 
 function accountOf(flow: Flow, side: Side): string {
   const account = side === "from" ? flow.fromAccount : flow.toAccount;
-  return account ? `Account ${account}` : "Elsewhere";
+  if (account) return `Account ${account}`;
+  const urn = side === "from" ? (flow.fromUrn ?? flow.urn) : flow.toUrn;
+  return urn && typeOfUrn(urn).startsWith("kubernetes:") ? "In the cluster" : "Elsewhere";
 }
 
 const keyOf = (flow: Flow, side: Side) => JSON.stringify([side, accountOf(flow, side), flow[side]]);

@@ -62,14 +62,14 @@ function summary({ resources, flows, violations: all, cost }: Examination): Mark
 }
 
 function flowTable(flows: Flow[]): Markup {
-  const rows = VERDICTS.flatMap((verdict) => flows.filter((flow) => flow.verdict === verdict)).map((flow) => [
+  const logsFirst = flows.toSorted((a, b) => Number(b.purpose === "logs") - Number(a.purpose === "logs"));
+  const rows = VERDICTS.flatMap((verdict) => logsFirst.filter((flow) => flow.verdict === verdict)).map((flow) => [
     html`<b class="${flow.verdict}">${flow.verdict}</b>`,
     flow.from,
-    flow.to,
+    list([flow.to, ...flow.reasons.map((reason) => html`<span class="note">${reason}</span>`)]),
     flow.purpose,
-    list(flow.reasons),
   ]);
-  return table(["Verdict", "From", "To", "Carries", "Why"], rows);
+  return table(["Verdict", "From", "To", "Carries"], rows);
 }
 
 function violations({ violations: found, exempted }: Examination): Markup {

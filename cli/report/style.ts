@@ -18,7 +18,9 @@ h2 { margin-top: 2rem; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; }
 th, td { padding: 0.4rem 0.6rem; border-bottom: 1px solid var(--rule); text-align: left; vertical-align: top; }
 td { overflow-wrap: anywhere; min-width: 5.5em; }
-td b { white-space: nowrap; }
+td b, #flows td:last-child { white-space: nowrap; }
+#destinations table { table-layout: fixed; }
+#destinations th:last-child { width: 14%; }
 td ul { margin: 0; padding: 0; list-style: none; }
 td li + li { margin-top: 0.25rem; }
 #cost td:last-child, #cost th:last-child { text-align: right; font-variant-numeric: tabular-nums; }
