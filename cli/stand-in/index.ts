@@ -22,8 +22,9 @@ export function standIn(urn: string, inputs: Properties, place: ProviderPlace): 
   const describe = RESOURCES[type] ?? (type.startsWith("kubernetes:") ? kubernetesResource : namedOnly);
   const context = contextOf(urn, plain(inputs), place);
   const { id = context.name, ...computed } = describe(context);
-  const isRegional = type.startsWith("aws:") && !type.startsWith("aws:iam/");
-  return { id, outputs: { ...(isRegional && { region: context.region }), ...inputs, ...computed } };
+  // The AWS provider repeats the id in the outputs, which is the only place where a policy pack sees it.
+  const common = type.startsWith("aws:") && { id, ...(!type.startsWith("aws:iam/") && { region: context.region }) };
+  return { id, outputs: { ...common, ...inputs, ...computed } };
 }
 
 export function answerInvoke(token: string, args: Properties, place: ProviderPlace): Properties {
