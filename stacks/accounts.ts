@@ -38,15 +38,21 @@ export function checkAccount({ id, deployRoleArn }: AccountConfig): Mistake[] {
 
 /** The options that put a component in another account, starting from the credentials of the stack's own provider. */
 export function inAccount(name: string, account: AccountConfig | undefined): pulumi.ComponentResourceOptions {
-  if (!account) return {};
+  const transformations = [replacedWhenMoved(account?.id ?? "own")];
+  if (!account) return { transformations };
   // An explicit provider reads nothing from stack config by itself.
   const config = new pulumi.Config("aws");
   const ownRoles = config.getObject<aws.types.input.ProviderAssumeRole[]>("assumeRoles") ?? [];
-  const provider = new aws.Provider(name, {
+  // Named after the account, so that after a move the old provider is still there to delete what it made.
+  const provider = new aws.Provider(`${name}-${account.id}`, {
     region: config.get<aws.Region>("region"),
     profile: config.get("profile"),
     defaultTags: config.getObject("defaultTags"),
+    ignoreTags: config.getObject("ignoreTags"),
     endpoints: config.getObject("endpoints"),
+    useFipsEndpoint: config.getBoolean("useFipsEndpoint"),
+    sharedConfigFiles: config.getObject("sharedConfigFiles"),
+    sharedCredentialsFiles: config.getObject("sharedCredentialsFiles"),
     accessKey: config.getSecret("accessKey"),
     secretKey: config.getSecret("secretKey"),
     token: config.getSecret("token"),
@@ -57,5 +63,11 @@ export function inAccount(name: string, account: AccountConfig | undefined): pul
       { roleArn: account.deployRoleArn, externalId: account.externalId, sessionName: "logflume" },
     ],
   });
-  return { providers: [provider] };
+  return { providers: [provider], transformations };
+}
+
+/** The AWS provider replaces nothing when its account changes: it goes on as if the resources had moved with it. */
+function replacedWhenMoved(account: string): pulumi.ResourceTransformation {
+  return ({ type, props, opts }) =>
+    type.startsWith("aws:") ? { props, opts: { ...opts, replacementTrigger: account } } : undefined;
 }

@@ -94,7 +94,7 @@ describe("LogBucket", () => {
   it("puts every child in the chosen account and region, with the tags", async () => {
     const archive = { account: OTHER_ACCOUNT, region: "us-west-2", kms: {}, versioning: true, tags: { team: "db" } };
     const deployment = await withBucket(archive, { tags: { env: "prod" } });
-    const provider = deployment.one("pulumi:providers:aws", "bucket-archive");
+    const provider = deployment.one("pulumi:providers:aws", /^bucket-archive/);
     for (const resource of managed(deployment)) {
       expect(resource, resource.urn).toMatchObject({ provider: provider.urn, inputs: { region: "us-west-2" } });
     }
