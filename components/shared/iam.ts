@@ -45,10 +45,16 @@ export function onlyRoles(roleArns: string[]): Pick<Statement, "Principal" | "Co
 
 /** Lets exactly these roles assume a role, with the external id if there is one. */
 export function trustRoles(roleArns: pulumi.Input<string>[], actions: string[], externalId?: pulumi.Input<string>) {
-  return pulumi.output(roleArns).apply((arns): Statement => {
-    const { Principal, Condition } = onlyRoles(arns);
-    const asksForId = externalId === undefined ? undefined : { StringEquals: { "sts:ExternalId": externalId } };
-    return { Effect: "Allow", Principal, Action: actions, Condition: { ...Condition, ...asksForId } };
+  return pulumi.output(roleArns).apply((arns): Statement[] => {
+    const trusted = { Effect: "Allow", ...onlyRoles(arns) } as const;
+    if (externalId === undefined) return [{ ...trusted, Action: actions }];
+    // AWS's guides to session tags ask for the id on sts:AssumeRole alone, and allow sts:TagSession apart.
+    const withId = { ...trusted.Condition, StringEquals: { "sts:ExternalId": externalId } };
+    return actions.map((action) => ({
+      ...trusted,
+      Action: [action],
+      Condition: action === "sts:AssumeRole" ? withId : trusted.Condition,
+    }));
   });
 }
 

@@ -2,7 +2,7 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { describe, expect, it } from "vitest";
 import { functionRole } from "../../../components/shared/function";
-import { grant } from "../../../components/shared/iam";
+import { allow, grant } from "../../../components/shared/iam";
 import { type BucketDestination, LogBucket, type LogBucketArgs, type WriterKind } from "../../../components/storage";
 import { grantBucket } from "../../../components/storage/grant";
 import { createAuthorizer } from "../../../policies/iam/authorize";
@@ -107,6 +107,23 @@ describe("a bucket in another account", () => {
     const decide = decider(bucketStack, writerStack);
     expect(decide(roleOf("orders"), "sts:AssumeRole", roleArn)).toBe("allowed");
     expect(decide(roleArn, "s3:PutObject", object("orders/a"))).toBe("allowed");
+  });
+
+  it("lets session tags through a role that asks for an external id", async () => {
+    const writers = [{ name: "pods", roleArns: [roleOf("pods")], prefix: "pods", roleName: "w", sessionTags: true }];
+    const roleArn = `arn:aws:iam::${OTHER_ACCOUNT.id}:role/w`;
+    const deployment = await deployProgram(() => {
+      centralBucket({ writers, externalId: "word" });
+      const component = new pulumi.ComponentResource("test:index:Source", "pods");
+      for (const name of ["pods", "stranger"]) {
+        grant(name, functionRole(name, { role: { name } }, component), [allow("sts:*", roleArn)], component);
+      }
+    });
+    const decide = decider(deployment);
+    expect(decide(roleOf("pods"), "sts:TagSession", roleArn)).toBe("allowed");
+    expect(decide(roleOf("stranger"), "sts:TagSession", roleArn)).toBe("denied");
+    expect(decide(roleOf("pods"), "sts:AssumeRole", roleArn, { "sts:ExternalId": "word" })).toBe("allowed");
+    expect(decide(roleOf("pods"), "sts:AssumeRole", roleArn, { "sts:ExternalId": "other" })).toBe("denied");
   });
 
   it("needs no role in the same account", async () => {
