@@ -95,7 +95,7 @@ export class CloudWatchCollector extends pulumi.ComponentResource {
 }
 
 function readingOf(args: CloudWatchCollectorArgs) {
-  const { startTime, lateMinutes = 5, maxEventsPerRun, quotaShare = 0.5 } = args;
+  const { startTime, lateMinutes = 20, maxEventsPerRun, quotaShare = 0.5 } = args;
   const { tag, mergeJson = false, fieldPattern, messageTime, includeNames = true, rdsMetadata = true } = args;
   return {
     startTime: startTime === undefined ? undefined : Date.parse(startTime),

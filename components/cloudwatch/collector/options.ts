@@ -83,7 +83,7 @@ export interface CloudWatchCollectorOptions extends CollectorSelection, SourceOp
    * How late an event may reach CloudWatch and still be collected. A busy group's events are held back this long.
    * @minimum 0
    * @maximum 1440
-   * @default 5
+   * @default 20
    */
   lateMinutes?: number;
   /**
