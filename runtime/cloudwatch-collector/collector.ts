@@ -22,6 +22,8 @@ export interface CollectorServices {
 
 /** Groups that are read at once. Each holds one batch in memory. */
 const WORKERS = 4;
+/** A full batch takes about five calls and a quiet group one, so groups that are behind get half of the quota. */
+const REPEAT_EVERY = 6;
 const UNREADABLE_CLASSES = ["INFREQUENT_ACCESS", "ESSENTIALS", "DELIVERY"];
 
 /** One run for one account and region. */
@@ -58,27 +60,33 @@ export async function collect(
   });
 }
 
-/** Gives each group one batch in turn, so a busy one holds up no other. Returns the group that is next in line. */
+/**
+ * Gives each group one batch in turn, so a busy one holds up no other. Groups with more to send go between the others,
+ * so many quiet ones do not hold them to one batch a round. Returns the group that is next in line.
+ */
 async function takeTurns(queue: GroupReader[], maxEvents: number | undefined, run: Run) {
   let budget = maxEvents ?? Infinity;
+  let turns = 0;
+  const behind: GroupReader[] = [];
   const cutShort: GroupReader[] = [];
   const [first] = queue;
   async function work(): Promise<void> {
     while (run.hasTime && budget > 0) {
-      const reader = queue.shift();
+      const isRepeat = behind.length > 0 && (++turns % REPEAT_EVERY === 0 || queue.length === 0);
+      const reader = (isRepeat ? behind : queue).shift();
       if (!reader) return;
       await run.isolate(reader.group.name, async () => {
         const delivered = await reader.step(Math.min(budget, BATCH_EVENTS));
         budget -= delivered;
-        if (reader.interrupted) cutShort.push(reader);
-        else if (!reader.caughtUp) queue.push(reader);
+        if (!reader.interrupted && !reader.caughtUp) behind.push(reader);
+        else if (reader.interrupted && !isRepeat) cutShort.push(reader);
       });
     }
   }
   // Workers could not share a limit without leaving part of it unused.
   await Promise.all(Array.from({ length: maxEvents ? 1 : WORKERS }, work));
   // A group that had the whole run and still did not finish a batch must not go first again.
-  return [...cutShort.filter((reader) => reader !== first), ...queue][0]?.group.name;
+  return [...cutShort.filter((reader) => reader !== first), ...queue, ...behind][0]?.group.name;
 }
 
 function deliverer(settings: CollectorSettings, source: CollectedSource, services: CollectorServices, run: Run) {

@@ -169,6 +169,20 @@ describe("limits", () => {
     expect(Math.min(...at.slice(2).map((time, index) => time - at[index]!))).toBeGreaterThanOrEqual(1000);
   });
 
+  it("gives a group that is behind more than one batch while many quiet ones wait their turn", async () => {
+    const world = new CollectorWorld({ startTime: START - 30 * DAY });
+    // A batch ends at midnight, so these take twenty.
+    const backlog = world.logs.put(
+      "/busy",
+      times(20, (days) => ({ timestamp: START - days * DAY - HOUR })),
+    );
+    const quiet = times(600, (index) => world.logs.put(`/g${index}`, [recent()])).flat();
+    await world.run(1);
+    expect(world.storedIds).toEqual(expect.arrayContaining(idsOf(backlog)));
+    await world.run(4);
+    expect(world.storedIds).toEqual(idsOf([...backlog, ...quiet]));
+  });
+
   it("slows down while it is throttled", async () => {
     const world = new CollectorWorld();
     const all = world.logs.put("/a", [recent()]);
