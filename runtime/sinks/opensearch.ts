@@ -13,7 +13,8 @@ interface BulkItem {
   record: LogRecord;
   /** The action line and the document's. */
   text: string;
-  isFallback: boolean;
+  /** How many forms of the record the mapping has refused. */
+  refusals: number;
 }
 
 interface ItemResult {
@@ -23,7 +24,7 @@ interface ItemResult {
 
 /**
  * Bulk `create` under each record's id, so a repeat changes nothing. A record that the index's mapping refuses is
- * stored as text in `unindexed`, since waiting would not mend it.
+ * stored as text in `unindexed`, since waiting would not mend it, or in `message` if the index takes no new field.
  */
 export class OpenSearchSink implements RecordSink {
   private readonly endpoint: Endpoint;
@@ -40,7 +41,7 @@ export class OpenSearchSink implements RecordSink {
   }
 
   async write({ records }: RecordBatch): Promise<void> {
-    const items = records.map((record) => this.itemOf(record, false));
+    const items = records.map((record) => this.itemOf(record, record.fields, 0));
     for (const chunk of chunksOf(items, ({ text }) => text, BULK_LIMIT)) {
       await this.endpoint.inHalves(chunk, (some) => this.deliver(some));
     }
@@ -56,7 +57,7 @@ export class OpenSearchSink implements RecordSink {
         const { status, error } = results[index] as ItemResult;
         if (status < 300 || status === 409) return [];
         const reason = `${error?.type}: ${error?.reason}`.slice(0, 300);
-        if (status === 400 && !item.isFallback) return [this.fallbackOf(item.record, reason)];
+        if (status === 400 && item.refusals < 2) return [this.fallbackOf(item, reason)];
         const failure = new Error(`OpenSearch refused record ${item.record.id} with ${status}. ${reason}`);
         if (!isPassing(status)) throw failure;
         busy = failure;
@@ -67,17 +68,19 @@ export class OpenSearchSink implements RecordSink {
     }
   }
 
-  private fallbackOf(record: LogRecord, reason: string): BulkItem {
-    return this.itemOf({ ...record, fields: { unindexed: toJson(record), unindexedReason: reason } }, true);
+  private fallbackOf({ record, refusals }: BulkItem, reason: string): BulkItem {
+    const text = toJson(record);
+    const fields = refusals === 0 ? { unindexed: text, unindexedReason: reason } : { message: text };
+    return this.itemOf(record, fields, refusals + 1);
   }
 
-  private itemOf(record: LogRecord, isFallback: boolean): BulkItem {
+  private itemOf(record: LogRecord, fields: LogRecord["fields"], refusals: number): BulkItem {
     const { index, dailyIndices } = this.target;
     const timestamp = new Date(record.time).toISOString();
     const _index = dailyIndices ? `${index}-${timestamp.slice(0, 10).replaceAll("-", ".")}` : index;
     // Data streams require @timestamp.
-    const document = toJson({ ...record, fields: { ...record.fields, "@timestamp": timestamp } });
-    return { record, isFallback, text: `${JSON.stringify({ create: { _index, _id: record.id } })}\n${document}\n` };
+    const document = toJson({ ...record, fields: { ...fields, "@timestamp": timestamp } });
+    return { record, refusals, text: `${JSON.stringify({ create: { _index, _id: record.id } })}\n${document}\n` };
   }
 }
 

@@ -3,7 +3,7 @@ import { text } from "node:stream/consumers";
 import { serve } from "../support/processes";
 
 /** The bulk API's `create`, with a result for each item and a mapping that is fixed by the first value of a field. */
-export async function startOpenSearch() {
+export async function startOpenSearch({ maxFields = 1000 } = {}) {
   const documents = new Map<string, any>();
   const mapping = new Map<string, string>();
   const requests: { url?: string; headers: IncomingHttpHeaders; body: string }[] = [];
@@ -18,6 +18,10 @@ export async function startOpenSearch() {
     const clash = fields.find(([name, type]) => (mapping.get(name) ?? type) !== type);
     if (clash)
       return { status: 400, error: { type: "mapper_parsing_exception", reason: `failed to parse [${clash[0]}]` } };
+    if (new Set([...mapping.keys(), ...Object.keys(document)]).size > maxFields) {
+      const reason = `Limit of total fields [${maxFields}] has been exceeded`;
+      return { status: 400, error: { type: "illegal_argument_exception", reason } };
+    }
     for (const [name, type] of fields) mapping.set(name, type);
     documents.set(key, document);
     return { status: 201 };

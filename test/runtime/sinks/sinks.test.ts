@@ -103,8 +103,8 @@ describe("Loki", () => {
 });
 
 describe("OpenSearch", () => {
-  async function setUp(target = {}) {
-    const cluster = await startOpenSearch();
+  async function setUp(target = {}, limits = {}) {
+    const cluster = await startOpenSearch(limits);
     const sink = new OpenSearchSink({ url: cluster.url, index: "logs", dailyIndices: true, ...target }, {}, newRun());
     return { ...cluster, sink };
   }
@@ -124,7 +124,13 @@ describe("OpenSearch", () => {
     expect([JSON.parse(unindexed).user, unindexedReason]).toEqual([{ id: 1 }, expect.stringContaining("[user]")]);
   });
 
-  it.each([[[403]], [[400, 400]], [Array(10).fill(429)]])(
+  it("stores a record in the fields that the index has, once it takes no new ones", async () => {
+    const { sink, documents } = await setUp({ dailyIndices: false }, { maxFields: 4 });
+    await sink.write(batchOf({}, { fields: { message: "new", user: "ann" } }));
+    expect(JSON.parse(documents.get("logs/id-1").message)).toMatchObject({ message: "new", user: "ann" });
+  });
+
+  it.each([[[403]], [[400, 400, 400]], [Array(10).fill(429)]])(
     "fails although the request is a 200, on items %j",
     async (statuses) => {
       const { sink, itemFaults } = await setUp();
