@@ -125,6 +125,12 @@ class Exporter {
   }
 
   private async tidyOne(leftover: Leftover): Promise<boolean> {
+    if (!leftover.folder.startsWith(this.settings.to.bucket.prefix)) {
+      // The role reaches only the present prefix, so trying would fail every run from now on.
+      const left = leftover.completed ? "CloudWatch's test object" : "the output of a task that failed";
+      console.warn(`The prefix has changed, so ${left} stays in ${leftover.folder}.`);
+      return true;
+    }
     this.untidy.add(leftover.folder);
     await this.run.isolate(`Tidying ${leftover.folder}`, async () => {
       this.run.bytes += await tidy(this.services.s3, this.settings.to.bucket.name, leftover);

@@ -148,6 +148,20 @@ describe("failures", () => {
     expect(world.messages).toEqual(["/a"]);
   });
 
+  it("do not go on for ever over a folder that a new prefix has put out of reach", async () => {
+    const world = worldOf();
+    world.logs.plan = () => ({ takes: 20 * MINUTE });
+    await world.run(10);
+    world.settings.to.bucket.prefix = "moved/";
+    const list = world.bucket.ListObjectsV2.bind(world.bucket);
+    world.bucket.ListObjectsV2 = (input) => {
+      if (input.Prefix.startsWith("moved/")) return list(input);
+      throw awsError("AccessDenied");
+    };
+    await world.run(15);
+    expect([world.simulation.failures, world.store.sources.get("export")!.get("leftovers")]).toEqual([[], "[]"]);
+  });
+
   it("include a retention that ends before the export", async () => {
     const world = worldOf();
     world.logs.groups.get("/a")!.retentionInDays = 1;
