@@ -38,6 +38,13 @@ function endOfPlain(sql: string, start: number): number {
   return !isEscapeClause && sql.slice(start, end).includes("\\'") ? sql.length : end;
 }
 
+/** PostgreSQL ends a line at a carriage return too. */
+function endOfLineComment(sql: string, start: number): number {
+  const lineBreak = /\r\n?|\n/g;
+  lineBreak.lastIndex = start;
+  return lineBreak.test(sql) ? lineBreak.lastIndex : sql.length;
+}
+
 function endOfBlockComment(sql: string, start: number): number {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start;
@@ -65,7 +72,7 @@ export function redactSql(sql: string): string {
     else if (plain) replace(endOfPlain(sql, start), VALUE);
     else if (escaped) replace(endOfEscaped(sql, start), VALUE);
     else if (dollar) replace(endOf(sql, start, dollar), VALUE);
-    else if (comment === "--") replace(endOf(sql, start, "\n"), "/* */\n");
+    else if (comment === "--") replace(endOfLineComment(sql, start), "/* */\n");
     else if (comment) replace(endOfBlockComment(sql, start), "/* */");
     else if (quotedName && sql.includes('"', start)) TOKEN.lastIndex = endOf(sql, start, '"');
     else if (quotedName) replace(sql.length, '"?"');

@@ -2,7 +2,17 @@ import { knownPartOf, SERVER_ACTIVITY, WITHHELD } from "./known-messages";
 import { redactSql } from "./redact-sql";
 
 const DURATION = String.raw`duration: [\d.]+ ms +`;
-const STATEMENT_LEAD = new RegExp(`^(?:${DURATION})?(?:statement|(?:execute(?: fetch from)?|parse|bind) [^:\n]+): `);
+const COMMANDS =
+  `abort alter analy[sz]e begin call checkpoint close cluster comment commit copy create deallocate declare
+  delete discard do drop end execute explain fetch grant import insert listen load lock merge move notify prepare
+  reassign refresh reindex release reset revoke rollback savepoint security select set show start table truncate
+  unlisten update vacuum values with`.split(/\s+/);
+const SQL_START = String.raw`\s*(?:$|[(;]|--|/\*|(?:${COMMANDS.join("|")})\b)`;
+/** `RAISE LOG` can start with the same words, so a lead without a duration counts only before SQL. */
+const STATEMENT_LEAD = new RegExp(
+  `^(?:${DURATION}(?:statement|(?:execute|parse|bind) [^:\n]+): |(?:statement|execute [^:\n]+): (?=${SQL_START}))`,
+  "i",
+);
 const PLAN_LEAD = new RegExp(`^${DURATION}plan:`);
 
 /** After these, the statement's quotes cannot be trusted: an unescaped value, or one in double quotes, is the cause. */
@@ -17,7 +27,9 @@ function redactLog(message: string): string {
     const query = /^\s*Query Text: (.*?)\n(?:Query Parameters: |[^\n]*\(cost=)/s.exec(message.slice(planLead.length));
     return `${planLead}\nQuery Text: ${query?.[1] ? redactSql(query[1]) : WITHHELD}`;
   }
-  return SERVER_ACTIVITY.test(message) ? message : knownPartOf(message);
+  if (!SERVER_ACTIVITY.test(message)) return knownPartOf(message);
+  // An advisory lock is named by the numbers that a statement gave it.
+  return message.replace(/(?<= on advisory lock )\[[\d,]+\]/, "[0]");
 }
 
 /**

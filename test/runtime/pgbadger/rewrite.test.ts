@@ -58,6 +58,7 @@ describe("redacting a statement", () => {
     ],
     ["a LIKE 'x%' ESCAPE '\\' AND b = 'y'", "a LIKE '?' ESCAPE '?' AND b = '?'"],
     ["a = 'it\\'s secret' AND b", "a = '?'"],
+    ["a -- note\r, 'one\nsecret'", "a /* */\n, '?'"],
     ["born = DATE '1980-02-03'", "born = DATE '?'"],
   ])("keeps the shape of %s", (sql, shape) => expect(redactSql(sql)).toBe(shape));
 });
@@ -78,6 +79,16 @@ describe("rewriting a log", () => {
     [
       'ERROR:  22P02: invalid input syntax for type integer: "secret" at character 8',
       "ERROR:  invalid input syntax for type integer ...",
+    ],
+    ["LOG:  parse error for secret@example.com: no such secret", "LOG:  (withheld)"],
+    ["LOG:  execute refund for secret: paid to secret", "LOG:  (withheld)"],
+    ["LOG:  statement: sent to secret", "LOG:  (withheld)"],
+    ["LOG:  statement: \n  (select 'secret')", "LOG:  statement: \n\t  (select '?')"],
+    ["LOG:  execute find user: /* secret */ SELECT $1", "LOG:  execute find user: /* */ SELECT $1"],
+    ["LOG:  duration: 0.1 ms  parse S_1: SELECT 'secret'", "LOG:  duration: 0.1 ms  parse S_1: SELECT '?'"],
+    [
+      "LOG:  process 7 still waiting for ExclusiveLock on advisory lock [5,0,4155550123,1] after 1000.1 ms",
+      "LOG:  process 7 still waiting for ExclusiveLock on advisory lock [0] after 1000.1 ms",
     ],
     ["LOG:  AUDIT: SESSION,1,1,READ,SELECT,,,select 'secret'", "LOG:  (withheld)"],
     [
