@@ -33,6 +33,8 @@ function read<Options extends ParseArgsOptionsConfig>(args: string[], options: O
 // Each is loaded on demand, so that check does not pay for the Automation API.
 const COMMANDS: Record<string, (args: string[]) => Promise<number>> = {
   async check(args) {
+    // The SDK records a stack trace for every promise that it makes, which is a fifth of a large check.
+    Error.stackTraceLimit = 2;
     const options = read(args, { state: text, sarif: text, json: { type: "boolean" } });
     return (await import("./check/index.js")).runCheck(options);
   },

@@ -41,7 +41,8 @@ function stackNameOf(file: string): string | undefined {
 }
 
 export function readStackFile(file: string): StackFile {
-  return parseStackFile(readTextFile(file, MAX_BYTES), file);
+  // The engine takes a lone carriage return as a line break, and this parser does not.
+  return parseStackFile(readTextFile(file, MAX_BYTES).replace(/\r\n?/g, "\n"), file);
 }
 
 export function parseStackFile(text: string, file: string): StackFile {

@@ -1,7 +1,7 @@
 // Scaling: a stack is made of renamed copies of the prod example and of a hand-written subscription pipeline, so that
 // flows, policies and references all grow with it. Each size is judged several times, in turn, and medians of CPU time
 // are compared.
-// Start-up: `check` on the prod example against a process that only imports the two Pulumi SDKs that it uses.
+// Start-up: `check` on a stack file against a process that only imports the Pulumi SDKs that the stack uses.
 // Medians of wall-clock time, run in turn.
 import { execFileSync } from "node:child_process";
 import path from "node:path";
@@ -11,6 +11,7 @@ import { judge, type Resource } from "../../policies";
 import { pipeline } from "../policies/areas/pipeline-parts";
 import { stackOf } from "../policies/support";
 import { deployFile } from "../support/deployment";
+import { describeWith, toolPath } from "../support/tools";
 import { expectFigure, median, secondsOf } from "./figures";
 
 const PROD = path.join(packageRoot, "stacks/Pulumi.prod.yaml");
@@ -58,10 +59,10 @@ test("judging grows in step with the stack", async () => {
   expectFigure("Judging 5,000 resources, against 2,000", large! / small!, { atMost: 3 });
 });
 
-test("check costs little more than loading the SDKs", async () => {
+async function expectQuickCheck(label: string, file: string, sdks: string[]): Promise<void> {
   const commands = {
-    bare: ["-e", 'require("@pulumi/pulumi"); require("@pulumi/aws");'],
-    check: ["cli/logflume.js", "check", "--config", PROD],
+    bare: ["-e", sdks.map((sdk) => `require("@pulumi/${sdk}");`).join("")],
+    check: ["cli/logflume.js", "check", "--config", file],
   };
   const seconds = { bare: [] as number[], check: [] as number[] };
   for (let round = 0; round < ROUNDS; round++) {
@@ -69,8 +70,19 @@ test("check costs little more than loading the SDKs", async () => {
       seconds[name].push(await secondsOf(() => execFileSync(process.execPath, commands[name], { cwd: packageRoot })));
     }
   }
-  expectFigure("Seconds for check on the prod example", median(seconds.check));
-  expectFigure("check on the prod example, against a bare import", median(seconds.check) / median(seconds.bare), {
+  expectFigure(`Seconds for check on ${label}`, median(seconds.check));
+  expectFigure(`check on ${label}, against a bare import`, median(seconds.check) / median(seconds.bare), {
     atMost: 2.5,
+  });
+}
+
+test("check costs little more than loading the SDKs", async () => {
+  await expectQuickCheck("the prod example", PROD, ["pulumi", "aws"]);
+});
+
+describeWith(["shared"], "with every topology", () => {
+  test("check still costs little more than loading the SDKs", async () => {
+    const file = path.join(toolPath("shared"), "stacks/Pulumi.everything.yaml");
+    await expectQuickCheck("every topology", file, ["pulumi", "aws", "kubernetes", "eks", "awsx"]);
   });
 });

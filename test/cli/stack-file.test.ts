@@ -21,6 +21,7 @@ describe("a stack file", () => {
     ["UTF-8", TEXT],
     ["a byte-order mark", `\uFEFF${TEXT}`],
     ["CRLF", TEXT.replaceAll("\n", "\r\n")],
+    ["CR", TEXT.replaceAll("\n", "\r")],
     ["UTF-16", utf16(`\uFEFF${TEXT}`)],
     ["big-endian UTF-16", utf16(`\uFEFF${TEXT}`).swap16()],
     ["UTF-16 with no mark", utf16(TEXT)],
