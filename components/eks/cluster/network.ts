@@ -17,6 +17,7 @@ export function useNetwork(name: string, create: NewCluster & TagOptions, parent
   if (create.vpc) return { vpcId: create.vpc.id, subnetIds: pulumi.all(create.vpc.privateSubnetIds), dependsOn: [] };
 
   const { cidr = "10.0.0.0/16", zones, natPerZone, tags } = create;
+  if (!zones) refuseLocalZones(parent);
   // Loaded here, so that a program that creates no VPC does not pay for it.
   const { Vpc } = require("@pulumi/awsx/ec2") as typeof awsx.ec2;
   const vpc = new Vpc(
@@ -49,4 +50,17 @@ export function useNetwork(name: string, create: NewCluster & TagOptions, parent
     { parent },
   );
   return { vpcId: vpc.vpcId, subnetIds: vpc.privateSubnetIds, vpc, dependsOn: [vpc, s3] };
+}
+
+/** awsx takes the first three zones by name, and a Local Zone that the account has opted in to sorts before the rest. */
+function refuseLocalZones(parent: pulumi.Resource): void {
+  const { names } = aws.getAvailabilityZonesOutput({}, { parent });
+  pulumi.all([names, placementOf(parent).region]).apply(([zones, region]) => {
+    const isOrdinary = (zone: string) => zone.slice(0, -1) === region;
+    const local = zones.slice(0, 3).find((zone) => !isOrdinary(zone));
+    if (!local) return;
+    const ordinary = zones.filter(isOrdinary).slice(0, 3).join(", ");
+    const message = `The VPC would use ${local}, where EKS cannot run. Set create.zones, such as to [${ordinary}].`;
+    throw new pulumi.ResourceError(message, parent, true);
+  });
 }
