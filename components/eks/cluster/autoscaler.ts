@@ -8,7 +8,7 @@ import { placementOf, regionalArn } from "../../shared/placement";
 import { clusterAutoscalerImage } from "../../shared/versions";
 import { AUTOSCALER_CLUSTER_RULES, AUTOSCALER_NAMESPACE_RULES } from "./autoscaler-rbac";
 import type { ClusterConnection, InCluster } from "./connection";
-import { checkWorkloadIdentity, createWorkloadIdentity } from "./identity";
+import { checkWorkloadIdentity, createWorkloadIdentity, identityAnnotations } from "./identity";
 import { kubernetesName, selectorLabels, standardLabels } from "./labels";
 
 const APP = "cluster-autoscaler";
@@ -55,6 +55,10 @@ export class ClusterAutoscaler extends pulumi.ComponentResource {
     const policy = grant(name, identity.role, [scalingStatements(cluster, this)], this);
     const version = cluster.version ?? aws.eks.getClusterOutput({ name: cluster.name }, { parent: this }).version;
     const image = args.image ?? pulumi.output(version).apply(clusterAutoscalerImage);
+    const annotations = {
+      "cluster-autoscaler.kubernetes.io/safe-to-evict": "false",
+      ...identityAnnotations(cluster, identity.role),
+    };
 
     this.role = identity.role.resource;
     this.serviceAccount = identity.serviceAccount;
@@ -66,7 +70,7 @@ export class ClusterAutoscaler extends pulumi.ComponentResource {
           replicas: 1,
           selector: { matchLabels: selectorLabels(APP, name) },
           template: {
-            metadata: { labels, annotations: { "cluster-autoscaler.kubernetes.io/safe-to-evict": "false" } },
+            metadata: { labels, annotations },
             spec: {
               serviceAccountName: identity.serviceAccountName,
               priorityClassName: "system-cluster-critical",

@@ -68,6 +68,14 @@ export function createWorkloadIdentity(
   };
 }
 
+/**
+ * For a pod template. A pod keeps the role and the kind of credentials that it was created with, and would be refused
+ * once either changes, so this makes such a change replace the pods.
+ */
+export function identityAnnotations({ identity = "irsa" }: ClusterConnection, role: RoleHandle | undefined) {
+  return role && { "logflume.io/identity": pulumi.interpolate`${identity} ${role.arn}` };
+}
+
 /** The AWS half alone, for a service account that an add-on or a chart creates. */
 export function createWorkloadRole(name: string, request: WorkloadIdentityRequest, parent: pulumi.Resource) {
   const { cluster, namespace, serviceAccountName: serviceAccount, tags } = request;

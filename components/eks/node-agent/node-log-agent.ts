@@ -14,6 +14,7 @@ import { recordedInputs } from "../../shared/common-options";
 import type { ObjectLayout } from "../../shared/layouts";
 import { shortHash } from "../../shared/names";
 import { readArgs } from "../../shared/options";
+import { identityAnnotations } from "../cluster/identity";
 import { DEFAULT_NAMESPACE, kubernetesName, selectorLabels, standardLabels } from "../cluster/labels";
 import { NOT_ON_FARGATE } from "../cluster/scheduling";
 import { fluentBitConfig, GRACE_SECONDS } from "./fluent-bit";
@@ -91,6 +92,7 @@ export class NodeLogAgent extends pulumi.ComponentResource {
 
     const annotations = {
       "logflume.io/config-hash": this.configHash,
+      ...identityAnnotations(cluster, access.role),
       // With no port named, Prometheus scrapes that of each container.
       "prometheus.io/scrape": "true",
       "prometheus.io/path": metricsPath(args),

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import type * as aws from "@pulumi/aws";
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { createWorkloadIdentity } from "../../eks/cluster/identity";
+import { createWorkloadIdentity, identityAnnotations } from "../../eks/cluster/identity";
 import { selectorLabels, standardLabels } from "../../eks/cluster/labels";
 import { allow, grant } from "../../shared/iam";
 import { after } from "../../shared/outputs";
@@ -161,11 +161,12 @@ export function createGrafana(context: RoleContext, options: GrafanaOptions): Gr
       { name: "data", emptyDir: {} },
     ],
   };
+  const podMetadata = { labels: placed.labels, annotations: identityAnnotations(args.cluster, reader?.role) };
   const deployment = new k8s.apps.v1.Deployment(
     name,
     {
       metadata,
-      spec: { replicas: 1, selector: { matchLabels }, template: { metadata: { labels: placed.labels }, spec } },
+      spec: { replicas: 1, selector: { matchLabels }, template: { metadata: podMetadata, spec } },
     },
     { parent },
   );

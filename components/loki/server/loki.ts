@@ -1,7 +1,7 @@
 import type * as aws from "@pulumi/aws";
 import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { createWorkloadIdentity } from "../../eks/cluster/identity";
+import { createWorkloadIdentity, identityAnnotations } from "../../eks/cluster/identity";
 import { kubernetesName, standardLabels } from "../../eks/cluster/labels";
 import { recordedInputs } from "../../shared/common-options";
 import { grant } from "../../shared/iam";
@@ -93,6 +93,7 @@ export class Loki extends pulumi.ComponentResource {
       }),
       // Writers flush as they stop, so they must go before their permissions do.
       serviceAccountName: after([policy], identity.serviceAccountName),
+      podAnnotations: identityAnnotations(cluster, identity.role),
       parent: this,
     };
     this.workloads = Object.fromEntries(layout.roles.map((role) => [role.name, createWorkload(context, role)]));

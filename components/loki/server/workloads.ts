@@ -18,6 +18,7 @@ export interface RoleContext {
   layout: LokiLayout;
   store: pulumi.Output<LokiStore>;
   serviceAccountName: pulumi.Output<string>;
+  podAnnotations?: Record<string, pulumi.Input<string>>;
   parent: pulumi.Resource;
 }
 
@@ -79,7 +80,7 @@ function podTemplate(context: RoleContext, role: LokiRole, configMap: k8s.core.v
   };
   const scratch = isWriter && !onFargate ? ["tmp"] : ["tmp", "data"];
   return {
-    metadata: { labels },
+    metadata: { labels, annotations: context.podAnnotations },
     spec: {
       ...inherit(args, own).shardPool,
       serviceAccountName,
