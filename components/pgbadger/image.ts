@@ -4,6 +4,7 @@ import type * as awsx from "@pulumi/awsx";
 import * as pulumi from "@pulumi/pulumi";
 import type { TagOptions } from "../shared/common-options";
 import { policyDocument } from "../shared/iam";
+import { plainName } from "../shared/names";
 import { after } from "../shared/outputs";
 import { bundleFolder } from "../shared/package-files";
 import { regionalArn } from "../shared/placement";
@@ -32,6 +33,8 @@ export function buildImage(name: string, { tags }: TagOptions, parent: pulumi.Re
     name,
     {
       repositoryUrl: repository.repositoryUrl,
+      // awsx names its child after the tag. The default hashes the context's path, which two reports would share.
+      imageTag: plainName(name),
       context: bundleFolder("pgbadger"),
       platform: "linux/amd64",
       args: { BASE_IMAGE: PGBADGER.baseImage, PGBADGER_VERSION: PGBADGER.version, PGBADGER_SHA256: PGBADGER.sha256 },

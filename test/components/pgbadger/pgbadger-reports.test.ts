@@ -30,6 +30,12 @@ describe("PgBadgerReports", () => {
     expect(deployment.one("Function").inputs).toMatchObject({ packageType: "Image", imageUri: outputs.imageUri });
   });
 
+  it("tags the images of two reports apart, since awsx names a resource after the tag", async () => {
+    const deployment = await deployConfig({ pgBadger: { orders: { logGroup: "/a" }, billing: { logGroup: "/b" } } });
+    const tags = deployment.all("awsx:ecr:Image").map(({ inputs }) => inputs.imageTag);
+    expect(tags.toSorted()).toEqual(["pgbadger-billing", "pgbadger-orders"]);
+  });
+
   it("builds nothing when it is given an image", async () => {
     const deployment = await deploy({ imageUri });
     expect(deployment.resources.filter(({ type }) => /ecr/.test(type))).toEqual([]);
