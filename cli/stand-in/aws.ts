@@ -79,6 +79,7 @@ export const AWS_RESOURCES: Record<string, ResourceStandIn> = {
 
   "aws:cloudwatch/logGroup:LogGroup": named("logs", "log-group:"),
   "aws:cloudwatch/logDestination:LogDestination": named("logs", "destination:"),
+  "aws:cloudwatch/logDestinationPolicy:LogDestinationPolicy": ({ inputs }) => ({ id: inputs.destinationName }),
   "aws:cloudwatch/eventRule:EventRule": named("events", "rule/"),
   "aws:cloudwatch/metricAlarm:MetricAlarm": named("cloudwatch", "alarm:"),
   "aws:kinesis/stream:Stream": knownByArn(named("kinesis", "stream/")),

@@ -41,7 +41,9 @@ export function subscribe(name: string, request: DeliveryRequest, delivery: Deli
     // Named after its group, so that editing the list leaves the other filters alone.
     const key = typeof logGroup === "string" ? shortHash(logGroup) : index;
     const filter = { logGroup, filterPattern, destinationArn, roleArn: role.arn };
-    return new aws.cloudwatch.LogSubscriptionFilter(`${name}-${key}`, filter, options);
+    // A new stream replaces the filter. The provider would delete the old one first, and miss what is written between.
+    const overlapping = { ...options, deleteBeforeReplace: false };
+    return new aws.cloudwatch.LogSubscriptionFilter(`${name}-${key}`, filter, overlapping);
   });
 
   const fixedName = fitName(`logflume-${pulumi.getStack()}-${name}`.replace(/[^\w.-]/g, "-"), 256);
@@ -69,13 +71,19 @@ export function subscribe(name: string, request: DeliveryRequest, delivery: Deli
     const label = region ? `${name}-${region}` : name;
     // A fixed name, so that senders can write its ARN down.
     const target = { name: fixedName, region, roleArn: role.arn, targetArn: destinationArn, tags };
-    const destination = new aws.cloudwatch.LogDestination(label, target, options);
+    // The stream's own region can be listed or left out. Were those two resources, deleting the old would delete both.
+    const otherLabel = placementOf(parent).region.apply((own) => {
+      if (!region) return `${name}-${own}`;
+      return region === own ? name : label;
+    });
+    const aliases = [{ name: otherLabel }];
+    const destination = new aws.cloudwatch.LogDestination(label, target, { ...options, aliases });
     const statement = {
       ...allow("logs:PutSubscriptionFilter", destination.arn),
       Principal: { AWS: senders.accountIds },
     };
     const access = { destinationName: destination.name, region, accessPolicy: policyDocument([statement]) };
-    new aws.cloudwatch.LogDestinationPolicy(label, access, { parent });
+    new aws.cloudwatch.LogDestinationPolicy(label, access, { parent, aliases });
     return destination;
   });
   return subscriptions;

@@ -1,6 +1,20 @@
+import type * as pulumi from "@pulumi/pulumi";
 import { describe, expect, it } from "vitest";
+import { Sandbox } from "../../../cli/sandbox/sandbox";
+import { CloudWatchStream } from "../../../components/cloudwatch/stream";
 import type { Properties } from "../../../policies/resource";
-import { ACCOUNT, deployConfig, type Deployment, mistakesIn, OTHER_ACCOUNT } from "../../support/deployment";
+import { deployFromConfig } from "../../../stacks/program";
+import {
+  ACCOUNT,
+  deployConfig,
+  type Deployment,
+  deployProgram,
+  mistakesIn,
+  OTHER_ACCOUNT,
+  REGION,
+  stackFileOf,
+} from "../../support/deployment";
+import { scratchFolder } from "../../support/processes";
 
 const configOf = (entry: Properties, bucket: Properties = {}) => ({
   buckets: { archive: bucket },
@@ -41,6 +55,36 @@ describe("CloudWatchStream", () => {
     const sameName = before.one("LogSubscriptionFilter", after.one("LogSubscriptionFilter").name);
     expect(sameName.inputs.logGroup).toBe("/shop/web");
     expect(after.one("FirehoseDeliveryStream").urn).not.toBe(before.one("FirehoseDeliveryStream").urn);
+  });
+
+  it("overrides the provider, which would delete a filter before it makes the replacement", async () => {
+    const deletesFirst: unknown[] = [];
+    const record: pulumi.ResourceTransformation = ({ type, opts }) => {
+      if (type.endsWith("Filter")) deletesFirst.push((opts as pulumi.CustomResourceOptions).deleteBeforeReplace);
+      return undefined;
+    };
+    await deployProgram(
+      () =>
+        void new CloudWatchStream("api", { ...named, to: { bucket: { name: "logs" } } }, { transformations: [record] }),
+    );
+    expect(deletesFirst).toEqual([false, false]);
+  });
+
+  it("keeps the senders' destination when its own region is listed, and left out again", async () => {
+    const folder = scratchFolder("stream");
+    const open = (regions?: string[]) => {
+      const file = stackFileOf({
+        ...configOf({ format: "raw", senders: { accountIds: ["333333333333"], regions } }),
+        alarms: { enabled: false },
+      });
+      return Sandbox.open({ folder, file, program: deployFromConfig });
+    };
+    await (await open()).up();
+    // Each region has a destination and its policy.
+    const widened = await (await open([REGION, "us-east-1"])).up();
+    expect([widened.create, widened.delete, widened.replace]).toEqual([2, undefined, undefined]);
+    const narrowed = await (await open()).preview();
+    expect([narrowed.create, narrowed.delete, narrowed.replace]).toEqual([undefined, 2, undefined]);
   });
 
   it("leaves its own groups out of the whole account", async () => {
