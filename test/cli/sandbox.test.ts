@@ -108,14 +108,18 @@ describe("logflume sandbox", () => {
 });
 
 describeWith(["pulumi-language-nodejs"], "plain pulumi up", () => {
-  it("deploys the prod stack from Pulumi.yaml", async () => {
+  /** A checkout with one stack file. */
+  function checkoutWith(stack: string, text: string) {
     const folder = scratchFolder("checkout");
     for (const name of ["dist", "node_modules", "package.json"])
       symlinkSync(path.join(packageRoot, name), path.join(folder, name));
     mkdirSync(path.join(folder, "stacks"));
-    writeFileSync(path.join(folder, "stacks/Pulumi.prod.yaml"), readFileSync(prodFile));
-    const engine = engineIn(folder, parse(readFileSync(path.join(packageRoot, "Pulumi.yaml"), "utf8")));
+    writeFileSync(path.join(folder, `stacks/Pulumi.${stack}.yaml`), text);
+    return engineIn(folder, parse(readFileSync(path.join(packageRoot, "Pulumi.yaml"), "utf8")));
+  }
 
+  it("deploys the prod stack from Pulumi.yaml", async () => {
+    const engine = checkoutWith("prod", readFileSync(prodFile, "utf8"));
     const urnsOf = (resources: { urn: string; type: string }[]) =>
       resources
         .filter(({ type }) => type.startsWith("aws:"))
@@ -123,5 +127,29 @@ describeWith(["pulumi-language-nodejs"], "plain pulumi up", () => {
         .toSorted();
     expect(urnsOf(await engine.up("prod"))).toEqual(urnsOf((await deployFile(prodFile)).resources));
     expect(JSON.parse(await engine.pulumi("stack", "output", "--json")).buckets.audit.accountId).toBe("222222222222");
+  });
+
+  it("reads what people type, keeps a secret inside an object out of state, and refuses a lost zero", async () => {
+    const engine = checkoutWith(
+      "typed",
+      `config:
+  aws:region: eu-west-1
+  logflume:buckets:
+    bare:
+    central:
+      account: { id: 222222222222, deployRoleArn: "arn:aws:iam::222222222222:role/deploy" }
+      lifecycle: { expireDays: "30" }
+  logflume:rdsSync:
+    orders: { instances: orders-db, to: { bucket: central, prefix: /rds } }
+`,
+    );
+    await engine.pulumi("stack", "init", "typed");
+    await engine.pulumi("config", "set", "--secret", "--path", "buckets.central.externalId", "hush-hush");
+    await engine.pulumi("up", "--yes", "--skip-preview");
+    expect(await engine.pulumi("stack", "export")).not.toContain("hush-hush");
+    expect(await engine.pulumi("stack", "export", "--show-secrets")).toContain("hush-hush");
+
+    const octal = "config:\n  logflume:buckets:\n    a: { existing: { name: old-logs, accountId: 012345670123 } }\n";
+    await expect(checkoutWith("octal", octal).up("octal")).rejects.toThrow(/Put the account id in quotes/);
   });
 });

@@ -43,12 +43,14 @@ describe.each(pages)("%s", (page) => {
 
   it("shows only config that is accepted", async () => {
     // A snippet may take for granted what its page has already shown.
-    const granted = {
+    const granted = (config: object) => ({
       "logflume:buckets": { archive: {}, central: {} },
-      "logflume:cluster": { create: { fargateNamespaces: ["shop"] } },
-      "logflume:loki": {},
-    };
-    const mistakes = await Promise.all(configsIn(page).map((config) => mistakesIn({ ...granted, ...config })));
+      ...(!("logflume:cluster" in config) && {
+        "logflume:cluster": { create: { fargateNamespaces: ["shop"] } },
+        "logflume:loki": {},
+      }),
+    });
+    const mistakes = await Promise.all(configsIn(page).map((config) => mistakesIn({ ...granted(config), ...config })));
     expect(mistakes.flat()).toEqual([]);
   });
 });

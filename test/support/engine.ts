@@ -2,8 +2,20 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { stringify } from "yaml";
 import { sandboxEnvironment, writeStandInProviders } from "../../cli/sandbox/project";
+import { Sandbox } from "../../cli/sandbox/sandbox";
+import { readStackFile } from "../../cli/stack-file";
 import { toResource } from "../../cli/state";
+import { deployFromConfig } from "../../stacks/program";
+import { Deployment } from "./deployment";
 import { run, scratchFolder } from "./processes";
+
+/** What the real engine has in its state after deploying a stack file. */
+export async function deployThroughEngine(file: string): Promise<Deployment> {
+  const options = { folder: scratchFolder("sandbox"), file: readStackFile(file), program: deployFromConfig };
+  const sandbox = await Sandbox.open(options);
+  await sandbox.up();
+  return new Deployment(await sandbox.state());
+}
 
 /** The plain `pulumi` command in a project of its own, on a file backend, with the sandbox's providers. */
 export function engineIn(folder: string, project: Record<string, any>) {

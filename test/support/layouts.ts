@@ -3,6 +3,7 @@ import { gunzipSync } from "node:zlib";
 import { expect } from "vitest";
 import { locationOf, type Reader, readerOf } from "../../components/athena/table";
 import type { ObjectLayout } from "../../components/shared/layouts";
+import type { Deployment } from "./deployment";
 
 const DATE_FIELDS: Record<string, string> = {
   yyyy: "\\d{4}",
@@ -26,13 +27,31 @@ function projected(partition: string, projections: Record<string, string>): stri
 
 /** Checks that a layout's table finds these objects and reads every line. Pass only the objects that hold logs. */
 export function expectObjectsMatchLayout(objects: Map<string, Buffer>, layout: Omit<ObjectLayout, "bucketName">): void {
-  expect(objects.size, "objects to compare with the layout").toBeGreaterThan(0);
-  const { folder, template, projections } = locationOf(layout, 1);
+  expectReadable(objects, locationOf(layout, 1), readerOf(layout));
+}
+
+/** The same, for the one Glue table of a deployment. */
+export function expectTableToRead(objects: Map<string, Buffer>, deployment: Deployment): void {
+  const { parameters: projections, storageDescriptor } = deployment.one("CatalogTable").inputs;
+  const keyIn = (url: string) => url.replace(/^s3:\/\/[^/]+\//, "");
+  const [folder, template] = [keyIn(storageDescriptor.location), keyIn(projections["storage.location.template"])];
+  expectReadable(
+    objects,
+    { folder, template, projections },
+    { columns: storageDescriptor.columns, ...storageDescriptor.serDeInfo },
+  );
+}
+
+function expectReadable(
+  objects: Map<string, Buffer>,
+  { folder, template, projections }: ReturnType<typeof locationOf>,
+  reader: Reader,
+): void {
+  expect(objects.size, "objects to compare with the table").toBeGreaterThan(0);
   const pieces = template
     .split(/\$\{(\w+)\}/)
     .map((piece, index) => (index % 2 ? projected(piece, projections) : literal(piece)));
   const location = new RegExp(`^${pieces.join("")}`);
-  const reader = readerOf(layout);
 
   for (const [key, stored] of objects) {
     expect(key).toMatch(location);

@@ -2,7 +2,6 @@ import * as flows from "../../flows";
 import type { Graph } from "../../graph";
 import { type Resource, UNKNOWN } from "../../resource";
 import { FUNCTION } from "../../types";
-import { isObject } from "../../values";
 
 /** What the schedules of a collector tell it to read, and as whom. Nothing, for any other function. */
 export function collectedSources(graph: Graph, deployed: Resource) {
@@ -24,18 +23,11 @@ export const collectedGroups: flows.FlowFinder = {
   find(deployed, graph) {
     const { sources, gaps } = collectedSources(graph, deployed);
     if (sources.length + gaps.length === 0) return [];
-    const itself = flows.resourceEnd(graph, deployed, "function");
-    const bucket = flows.functionSettings(deployed)?.to?.bucket;
-    const { to, hops: writing } = isObject(bucket)
-      ? flows.functionWritesToBucket(graph, deployed, bucket)
-      : { to: itself, hops: flows.functionRuns(graph, deployed) };
-    const onward = [...flows.functionKeepsState(graph, deployed), ...writing];
-
     const read = sources.map(({ groups, assume }) => {
       const { hops, ask } = flows.signIn(graph, { ...flows.functionCaller(graph, deployed), assume });
       const reading = flows.useSelectedGroups(ask, groups, "logs:FilterLogEvents");
-      return { from: flows.selectionEnd(groups), to, hops: [...hops, ...reading, ...onward] };
+      return { from: flows.selectionEnd(groups), hops: [...hops, ...reading] };
     });
-    return gaps.length > 0 ? [...read, { from: itself, to, hops: [...gaps, ...onward] }] : read;
+    return flows.handlerFlows(graph, deployed, read, gaps);
   },
 };

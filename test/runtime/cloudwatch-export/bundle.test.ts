@@ -6,14 +6,17 @@ import { FakeExports } from "../../fakes/export-tasks";
 import { linesOf } from "../../fakes/memory-bucket";
 import { startAws } from "../../support/aws";
 import { deployConfig, OTHER_ACCOUNT } from "../../support/deployment";
-import { expectObjectsMatchLayout } from "../../support/layouts";
+import { expectTableToRead } from "../../support/layouts";
 import { scheduledEvents } from "../../support/schedules";
 
 const iso = (time: number) => new Date(time).toISOString();
 
 async function deploy(entry: object, archive = {}) {
   const one = { ...entry, to: { bucket: "archive" } };
-  const deployment = await deployConfig({ buckets: { archive }, cloudWatchExport: { one } });
+  const deployment = await deployConfig({
+    buckets: { archive: { ...archive, athena: {} } },
+    cloudWatchExport: { one },
+  });
   const deployed = deployment.one("Function");
   return {
     deployment,
@@ -37,13 +40,12 @@ describe("the deployed export function, with only what its role allows", () => {
     }
     // A window must end after its group was created.
     const window = { startTime: iso(Date.now() - 2 * HOUR), endTime: iso(Date.now()), settleHours: 0 };
-    const { deployed, event, bucket } = await deploy({ ...selection, ...window });
+    const { deployment, deployed, event, bucket } = await deploy({ ...selection, ...window });
 
     for (const _run of [1, 2]) expect((await aws.invoke(deployed, event)).error).toBeUndefined();
     const objects = await aws.objects(bucket, "export/one/");
     expect(linesOf(objects)).toEqual([expect.stringMatching(/Z from \/shop\/api$/)]);
-    const partitions = [{ name: "day", dateFormat: "yyyy/MM/dd" }];
-    expectObjectsMatchLayout(objects, { name: "", template: "export/one/${day}/", partitions, format: "export" });
+    expectTableToRead(objects, deployment);
     expect(aws.denied()).toEqual([]);
   });
 

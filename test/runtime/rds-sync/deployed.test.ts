@@ -13,6 +13,7 @@ import { FakeRds } from "../../fakes/rds";
 import { type FakeInstance, rdsError } from "../../fakes/rds-instance";
 import { startAws } from "../../support/aws";
 import { deployConfig, deployFile, type Deployment, deployProgram } from "../../support/deployment";
+import { deployThroughEngine } from "../../support/engine";
 import { expectObjectsMatchLayout } from "../../support/layouts";
 import { startMariaDb } from "../../support/mariadb";
 import { startPostgres } from "../../support/postgres";
@@ -63,10 +64,10 @@ function mirror(instance: FakeInstance, folder: string, folderOf: (name: string)
 }
 
 describeWith(["postgres"], "with a real PostgreSQL", () => {
-  it("the dev stack archives its logs byte for byte, through growth and rotation", async () => {
+  it("the function that the real engine deploys for the dev stack archives its logs byte for byte, through growth and rotation", async () => {
     const [server, stack] = await Promise.all([
       startPostgres({ log_statement: "all" }),
-      deployFile("stacks/Pulumi.dev.yaml").then((deployment) => running(deployment)),
+      deployThroughEngine("stacks/Pulumi.dev.yaml").then((deployment) => running(deployment)),
     ]);
     const instance = stack.rds.add("orders-db");
     const onDisk = mirror(instance, server.logFolder, () => "error");

@@ -11,7 +11,7 @@ import {
   numbered,
   PYTHON_TRACE,
 } from "../../../support/agent-pod";
-import { expectObjectsMatchLayout } from "../../../support/layouts";
+import { expectTableToRead } from "../../../support/layouts";
 import { serve, waitFor } from "../../../support/processes";
 import { describeWith, type Tool } from "../../../support/tools";
 import { FIREHOSE, LOKI, prepareNode } from "./support";
@@ -138,10 +138,7 @@ for (const { agent, tools } of AGENTS) {
 
     it("writes to the other account's bucket by its role, and makes no call that the policies refuse", () => {
       const objects = node.aws.buckets.get(node.deployment.outputs.buckets.central.name)!;
-      const partitions = [{ name: "day", dateFormat: "yyyy/MM/dd" }];
-      const columns = [{ name: "logged_at", type: "string" }];
-      const template = "node-agent/logs/${day}/";
-      expectObjectsMatchLayout(objects, { name: "agent", template, partitions, format: "json", columns });
+      expectTableToRead(objects, node.deployment);
       expect(node.aws.calls.find(({ action }) => action === "s3:PutObject")?.assumedRole).toMatch(/^arn:aws:iam::2222/);
       expect(node.denied(node.deployment.outputs.nodeAgent.roleArn)).toEqual([]);
     });

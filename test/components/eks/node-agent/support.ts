@@ -3,7 +3,7 @@ import { type PodSurroundings, preparePod } from "../../../support/agent-pod";
 import { deployConfig, OTHER_ACCOUNT } from "../../../support/deployment";
 
 export const CLUSTER = { existing: { name: "main" } };
-export const BUCKETS = { archive: {}, central: { account: OTHER_ACCOUNT } };
+export const BUCKETS = { archive: { athena: {} }, central: { account: OTHER_ACCOUNT, athena: {} } };
 export const LOKI = { url: "http://loki.example.com:3100" };
 export const FIREHOSE = { streamArn: "arn:aws:firehose:eu-west-1:111111111111:deliverystream/logs" };
 

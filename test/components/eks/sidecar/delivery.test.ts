@@ -2,6 +2,7 @@ import { closeSync, existsSync, globSync, openSync, readdirSync, readFileSync, s
 import path from "node:path";
 import { it } from "vitest";
 import { JAVA_TRACE, numbered } from "../../../support/agent-pod";
+import { expectTableToRead } from "../../../support/layouts";
 import { waitFor } from "../../../support/processes";
 import { describeWith, type Tool } from "../../../support/tools";
 import { LOKI } from "../node-agent/support";
@@ -34,6 +35,7 @@ for (const { agent, tools } of AGENTS) {
       const { logGroup, roleArn } = pod.deployment.outputs.sidecars.shop;
       expect(logsOf(pod.aws.messages(logGroup)).toSorted()).toEqual(expected);
       expect(logsOf(pod.aws.objectLines()).toSorted()).toEqual(expected);
+      expectTableToRead(pod.aws.buckets.get(pod.deployment.outputs.buckets.archive.name)!, pod.deployment);
       expect([...pod.aws.groups.get(logGroup)!.streams.keys()]).toEqual(["pod-1"]);
       expect(pod.aws.messages().map((line) => JSON.parse(line))).toContainEqual({
         level: "info",
