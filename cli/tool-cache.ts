@@ -43,7 +43,7 @@ export async function buildGoTool(tool: GoTool): Promise<string> {
   mkdirSync(path.dirname(binary), { recursive: true });
   console.error(`Building ${tool.name} ${tool.version} from its Go module. This happens once, and takes some minutes.`);
 
-  const options = { cwd: tool.moduleFolder, env: { ...process.env, CGO_ENABLED: "0", GOWORK: "off" } };
+  const options = { cwd: tool.moduleFolder, env: { ...process.env, GOWORK: "off" } };
   const listing = spawnSync("go", ["list", "-deps", tool.package], {
     ...options,
     stdio: ["ignore", "pipe", "inherit"],

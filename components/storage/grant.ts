@@ -57,7 +57,12 @@ function joinWriters(destination: pulumi.Input<BucketDestination>, request: Buck
   if (!writers) return undefined;
   // Accounts are only known later, and roles must be decided now. Another provider may mean another account.
   const providerOf = (resource: pulumi.Resource) => resource.getProvider("aws:iam/role:Role");
-  if (providerOf(writers.owner) === providerOf(source) && request.kind !== "export") return undefined;
-  const { roleArn, ...writer } = request;
-  return writers.add({ ...writer, roleArns: [roleArn] });
+  const { roleArn, kind = "role", ...rest } = request;
+  const writer = { ...rest, kind, roleArns: [roleArn] };
+  if (providerOf(writers.owner) !== providerOf(source) || kind === "export") return writers.add(writer);
+
+  // No role can be made for an existing bucket of another account, so its owner is told which statements to add.
+  const { accountId, roleArn: roleToAssume } = writers.existing ?? {};
+  if (kind === "role") return accountId && !roleToAssume ? writers.add({ ...writer, kind: "direct" }) : undefined;
+  return accountId || roleToAssume ? writers.add(writer) : undefined;
 }

@@ -73,7 +73,7 @@ export class LogBucket extends pulumi.ComponentResource {
     args.writers?.forEach(add);
 
     const bucketName = after([this.policy], this.bucket?.bucket ?? pulumi.interpolate`${existing?.name}`);
-    writerLists.set(bucketName, { owner: this, add });
+    writerLists.set(bucketName, { owner: this, existing, add });
     this.destination = { ...existing, name: bucketName, region, accountId, kmsKeyArn };
     this.writerRoleArns = allWriters.apply(() => pulumi.output(roleArns));
     this.policyStatements = pulumi.jsonStringify(forBucket);

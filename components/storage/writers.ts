@@ -1,4 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
+import type { BucketDestination } from "./destination";
 
 export const WriterKind = {
   /** Assumes a role in the bucket's account. */
@@ -85,6 +86,7 @@ export interface BucketWriter {
 export interface WriterList {
   /** The bucket's component. */
   owner: pulumi.Resource;
+  existing?: BucketDestination;
   /** Adds a writer, and returns the role to assume if it got one. */
   add(writer: BucketWriter): AssumedRole | undefined;
 }

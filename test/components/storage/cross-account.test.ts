@@ -126,6 +126,24 @@ describe("a bucket in another account", () => {
     expect(decide(roleOf("pods"), "sts:AssumeRole", roleArn, { "sts:ExternalId": "other" })).toBe("denied");
   });
 
+  it("tells the owner of an existing bucket which statements let each source in", async () => {
+    const writerStack = await deployProgram(() => {
+      const bucket = new LogBucket("theirs", { existing: { name: "central-logs", accountId: OTHER_ACCOUNT.id } });
+      source("orders", bucket.destination);
+      source("stream", bucket.destination, "firehose");
+      return { statements: bucket.policyStatements };
+    });
+    const extraStatements = JSON.parse(writerStack.outputs.statements);
+    const ownerStack = await deployProgram(
+      () => void new LogBucket("c", { bucketName: "central-logs", extraStatements }),
+      ELSEWHERE,
+    );
+    const decide = decider(writerStack, ownerStack);
+    expect(decide(roleOf("orders"), "s3:PutObject", object("orders/a"))).toBe("allowed");
+    expect(decide(roleOf("stream"), "s3:PutObject", object("stream/a"))).toBe("allowed");
+    expect(decide(roleOf("orders"), "s3:PutObject", object("stream/a"))).toBe("denied");
+  });
+
   it("needs no role in the same account", async () => {
     const deployment = await deployProgram(() => ({
       target: source("orders", new LogBucket("a", { bucketName: "central-logs" }).destination),
