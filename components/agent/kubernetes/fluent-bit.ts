@@ -1,6 +1,7 @@
 // The parts of a Fluent Bit config that the node agent and the sidecar share.
 import type { Mistake } from "../../shared/options";
 import { Expanded, type FluentBitConfig, Nested, type Scalar, type Section } from "../fluent-bit/config";
+import { OBJECT_THEN_TEXT, SET_ASIDE } from "../fluent-bit/json";
 import {
   cloudWatchOutput,
   type CloudWatchOutputRequest,
@@ -63,6 +64,16 @@ export function tailInput(name: string, settings: Section): Section {
     mem_buf_limit: 1,
     ...settings,
   };
+}
+
+/** A filter that merges the JSON in `log`, between two that keep from it the lines that it would cut short. */
+export function keepingWholeLines(merge: Section & { match: string }): Section[] {
+  const modify = (condition: string, rename: string) => ({ name: "modify", match: merge.match, condition, rename });
+  return [
+    modify(`Key_value_matches log ${OBJECT_THEN_TEXT}`, `log ${SET_ASIDE}`),
+    merge,
+    modify(`Key_exists ${SET_ASIDE}`, `${SET_ASIDE} log`),
+  ];
 }
 
 /** Globs for `path` or `exclude_path`. */

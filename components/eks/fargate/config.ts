@@ -1,5 +1,6 @@
 // The data of the aws-logging ConfigMap. AWS does not say which Fluent Bit it runs, so this keeps to what 1.9 knows.
 import { renderClassic, type Section } from "../../agent/fluent-bit/config";
+import { OBJECT_THEN_TEXT, SET_ASIDE } from "../../agent/fluent-bit/json";
 import { cloudWatchOutput, firehoseOutput } from "../../agent/fluent-bit/outputs";
 import { wildcardPattern } from "../../agent/patterns";
 import type { CloudWatchTarget, FirehoseTarget } from "../../agent/targets";
@@ -18,10 +19,6 @@ export interface RouterTargets {
 const CHARACTER_LIMIT = 5300;
 const NAMESPACE = "$kubernetes['namespace_name']";
 const POD = "$kubernetes['pod_name']";
-
-/** A JSON object with more text after it. Merging would keep the object and drop the rest. */
-const OBJECT_THEN_TEXT = String.raw`^\s*(?<o>\{(?>[^{}\x22]+|\x22(?>[^\x22\\]+|\\.)*\x22|\g<o>)*\})\s*\S`;
-const SET_ASIDE = "logflume_log";
 
 const CRI: Section = {
   Name: CRI_PARSER,

@@ -4,6 +4,7 @@ import {
   agentService,
   extraSections,
   globList,
+  keepingWholeLines,
   type Route,
   routeOutputs,
   tailInput,
@@ -52,7 +53,7 @@ export function fluentBitConfig(plan: ProcessPlan): string {
     filters: [
       ...joining.map(() => joinFilter(CONTAINERS)),
       { name: "record_modifier", match: CONTAINERS, remove_key: ["_p", "time"] },
-      metadataFilter(plan),
+      ...metadataFilters(plan),
       ...(otherInputs.length > 0
         ? [{ name: "modify", match: "host.*", add: joined("host ", variable("NODE_NAME")) }]
         : []),
@@ -62,8 +63,8 @@ export function fluentBitConfig(plan: ProcessPlan): string {
   });
 }
 
-function metadataFilter({ options: { mergeJson = true } }: ProcessPlan): Section {
-  return {
+function metadataFilters({ options: { mergeJson = true } }: ProcessPlan): Section[] {
+  const filter = {
     name: "kubernetes",
     match: CONTAINERS,
     kube_tag_prefix: "kube.",
@@ -82,6 +83,7 @@ function metadataFilter({ options: { mergeJson = true } }: ProcessPlan): Section
     dns_retries: 1,
     dns_wait_time: 1,
   };
+  return mergeJson ? keepingWholeLines(filter) : [filter];
 }
 
 function hostInputs({ options }: ProcessPlan): Section[] {

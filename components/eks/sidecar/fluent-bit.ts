@@ -3,6 +3,7 @@ import {
   agentService,
   extraSections,
   globList,
+  keepingWholeLines,
   type Route,
   routeOutputs,
   tailInput,
@@ -52,7 +53,13 @@ export function fluentBitConfig({ options, targets, application, port }: Sidecar
       { name: "lua", match: TICK, script: `${FLUENT_BIT_CONFIG_FOLDER}/${KEEPERS["fluent-bit"]}`, call: "keep" },
       ...joining.map(() => joinFilter(TAG)),
       ...(mergeJson
-        ? [{ name: "parser", match: TAG, key_name: "log", parser: "logflume-json", reserve_data: true }]
+        ? keepingWholeLines({
+            name: "parser",
+            match: TAG,
+            key_name: "log",
+            parser: "logflume-json",
+            reserve_data: true,
+          })
         : []),
       {
         name: "record_modifier",

@@ -18,6 +18,7 @@ import { FIREHOSE, LOKI, prepareNode } from "./support";
 
 const WEB = containerLog("shop", "web.eu-0", "web");
 const LONG = `${"x".repeat(40_000)} end`;
+const OBJECT_THEN_TEXT = '{"a":{"b":"}"}} and more';
 const HOSTILE = `/var/log/a "b" 'c' #{raise} \${HOME}\nd.log`;
 const parsed = (lines: string[]) => lines.map((line) => JSON.parse(line));
 const logsOf = (lines: string[]) => parsed(lines).map(({ log }) => log?.trimEnd());
@@ -55,6 +56,7 @@ for (const { agent, tools } of AGENTS) {
           json,
           "{not json",
           "42",
+          OBJECT_THEN_TEXT,
           LONG,
           ...JAVA_TRACE,
           "between",
@@ -78,7 +80,7 @@ for (const { agent, tools } of AGENTS) {
       running = await Promise.all([node.start("cloudwatch"), node.start("bucket")]);
       const report = () =>
         `${running.map((each) => each.output())}\n${logsOf(node.aws.messages()).map((log) => log?.slice(0, 50))}`;
-      await waitFor(report, () => node.aws.messages().length >= 16 && node.aws.objectLines().length >= 16);
+      await waitFor(report, () => node.aws.messages().length >= 17 && node.aws.objectLines().length >= 17);
     });
 
     it("writes a group for each container, with retention, and a stream for each pod", () => {
@@ -92,7 +94,7 @@ for (const { agent, tools } of AGENTS) {
 
     it("rejoins split lines and stack traces, and keeps lines that are not JSON objects", () => {
       const traces = [JAVA_TRACE.join("\n"), "between", PYTHON_TRACE.join("\n"), GO_TRACE.join("\n")];
-      const expected = ["plain", undefined, "{not json", "42", LONG, ...traces, "last"];
+      const expected = ["plain", undefined, "{not json", "42", OBJECT_THEN_TEXT, LONG, ...traces, "last"];
       expect(logsOf(node.aws.messages("prod-web")).toSorted()).toEqual(expected.toSorted());
     });
 

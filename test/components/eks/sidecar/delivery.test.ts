@@ -26,12 +26,19 @@ for (const { agent, tools } of AGENTS) {
       const entry = { agent, image: "example.com/a:1", to, files, excludeFiles: ["/var/log/app/gc*"], echo: true };
       const pod = await prepareSidecar({ ...entry, shutdownSeconds: 120 });
       const sidecar = await pod.start("log-sidecar");
-      pod.write(odd, '{"level":"info"}\n');
+      const objectThenText = '{"a":1} and more';
+      pod.write(odd, text(['{"level":"info"}', objectThenText]));
       pod.write("/var/log/app/gc.log", "left out\n");
       pod.write(FILE, `${text([...numbered(2000), ...JAVA_TRACE])}no line break`);
       expect(await sidecar.stop(), sidecar.output().slice(-3000)).toBe(0);
 
-      const expected = [undefined, ...numbered(2000), JAVA_TRACE.join("\n"), "no line break"].toSorted();
+      const expected = [
+        undefined,
+        objectThenText,
+        ...numbered(2000),
+        JAVA_TRACE.join("\n"),
+        "no line break",
+      ].toSorted();
       const { logGroup, roleArn } = pod.deployment.outputs.sidecars.shop;
       expect(logsOf(pod.aws.messages(logGroup)).toSorted()).toEqual(expected);
       expect(logsOf(pod.aws.objectLines()).toSorted()).toEqual(expected);
