@@ -1,6 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import { LOKI_VARIABLES } from "../agent/targets";
 import { FIRELENS_IMAGE } from "../shared/versions";
+import { LIMIT_INPUTS } from "./fluent-bit-router";
 import { LOKI_TOKEN_FILE } from "./fluentd-router";
 import type { EcsRouterOptions } from "./options";
 import { BUFFER_FOLDER } from "./router-settings";
@@ -45,11 +46,18 @@ export function awslogs({ group, region, streamPrefix, bufferMb }: AwslogsReques
 
 const CONFIG_VARIABLE = "LOGFLUME_ROUTER_CONFIG";
 const CONFIG_FILE = `${BUFFER_FOLDER}/router.conf`;
+const MAIN_FILE = `${BUFFER_FOLDER}/main.conf`;
 
-/** Each runs the config that FireLens generates, from where FireLens mounts it. */
+/** Each runs the config that FireLens generates, and reads it from where FireLens mounts it. */
 const ROUTERS = {
-  "fluent-bit": { type: "fluentbit", run: "/fluent-bit/bin/fluent-bit -c /fluent-bit/etc/fluent-bit.conf" },
-  fluentd: { type: "fluentd", run: "fluentd -c /fluentd/etc/fluent.conf -p /fluentd/plugins" },
+  "fluent-bit": {
+    type: "fluentbit",
+    steps: [
+      `${LIMIT_INPUTS} < /fluent-bit/etc/fluent-bit.conf > ${MAIN_FILE}`,
+      `exec /fluent-bit/bin/fluent-bit -c ${MAIN_FILE}`,
+    ],
+  },
+  fluentd: { type: "fluentd", steps: ["exec fluentd -c /fluentd/etc/fluent.conf -p /fluentd/plugins"] },
 };
 
 export interface RouterRequest extends EcsRouterOptions {
@@ -69,7 +77,7 @@ export function routerContainer(request: RouterRequest): EcsContainer {
   const steps = [
     `printf %s "$${CONFIG_VARIABLE}" > ${CONFIG_FILE}`,
     ...(kind === "fluentd" && token in request.secrets ? [`printf %s "$${token}" > ${LOKI_TOKEN_FILE}`] : []),
-    `exec ${ROUTERS[kind].run}`,
+    ...ROUTERS[kind].steps,
   ];
   const secrets = Object.entries(request.secrets).map(([name, valueFrom]) => ({ name, valueFrom }));
   return {

@@ -4,7 +4,20 @@ import type { AgentTargets } from "../agent/targets";
 import { BUFFER_FOLDER, METADATA_KEYS, type RouterSettings } from "./router-settings";
 
 /**
- * What FireLens includes after its own inputs. Those cannot be changed, so they inherit the disk from the service.
+ * Shell that copies FireLens's config, and gives its forward inputs a memory limit of one byte. That never pauses an
+ * input on disk. It unmaps the chunks that wait for one of several outputs, which would otherwise take every slot of
+ * max_chunks_up and stop the other outputs too. It needs no program but the shell.
+ */
+export const LIMIT_INPUTS = [
+  'while IFS= read -r line || [ -n "$line" ]; do case $line in',
+  "*Mem_Buf_Limit*) ;;",
+  `*"Name forward") printf '%s\\n' "$line" "\${line%Name*}Mem_Buf_Limit 1" ;;`,
+  `*) printf '%s\\n' "$line" ;;`,
+  "esac; done",
+].join(" ");
+
+/**
+ * What FireLens includes after its own inputs. No option changes those, so they inherit the disk from the service.
  * Tags are `<container>-firelens-<task id>`.
  */
 export function fluentBitRouterConfig(targets: AgentTargets, settings: RouterSettings): string {
@@ -24,7 +37,10 @@ export function fluentBitRouterConfig(targets: AgentTargets, settings: RouterSet
         match: "*",
         "multiline.key_content": "log",
         mode: "partial_message",
-        "emitter_storage.type": "filesystem",
+        // Only the start of a line that is left unfinished goes through the emitter. On disk or with a limit, it can be
+        // paused in an outage, and it then closes the socket of every container.
+        "emitter_storage.type": "memory",
+        emitter_mem_buf_limit: 0,
       },
     ],
     outputs: [

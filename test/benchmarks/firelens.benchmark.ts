@@ -13,9 +13,9 @@ import { expectFigure, secondsOf } from "./figures";
 
 const [LINES, BATCH, OUTAGE_MS, QUIET_MS] = [100_000, 500, 30_000, 45_000];
 
-async function acrossOutage(deployment: Deployment, config: string) {
+async function acrossOutage(deployment: Deployment, config: string, stock = false) {
   const aws = await startAgentAws(deployment);
-  const { agent, socket } = await startRouter(config, { aws });
+  const { agent, socket } = await startRouter(config, { aws, stock });
   const app = await connectContainer(socket);
   aws.outage.logs = 503;
   const began = performance.now();
@@ -59,7 +59,7 @@ describeWith(["fluent-bit"], "FireLens across a 30 s outage", () => {
     ];
     const [durable, stock] = await Promise.all([
       acrossOutage(deployment, routerOf(deployment).config),
-      acrossOutage(deployment, `[OUTPUT]\n${options.map((line) => `    ${line}\n`).join("")}`),
+      acrossOutage(deployment, `[OUTPUT]\n${options.map((line) => `    ${line}\n`).join("")}`, true),
     ]);
     expectFigure("durable: lines that arrived", durable.arrived, { atLeast: LINES });
     expectFigure("durable: lines that arrived twice", durable.twice);

@@ -1,7 +1,9 @@
 // What surrounds a FireLens router: the config that the ECS agent generates, and Docker's side of the socket.
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { connect } from "node:net";
+import { LIMIT_INPUTS } from "../../components/ecs/fluent-bit-router";
 import type { Properties } from "../../policies/resource";
 import type { Deployment } from "./deployment";
 import { type FluentBitRun, startFluentBit } from "./fluent-bit";
@@ -42,11 +44,17 @@ export function generatedForFluentd(socket: string, custom: string): string {
   return `${source}\n<filter **>\n@type record_transformer\n<record>\n${records.join("")}</record>\n</filter>\n${custom}`;
 }
 
-/** Starts Fluent Bit behind FireLens's inputs. `folder` is the task's volume. */
-export async function startRouter(custom: string, run: FluentBitRun, folder = scratchFolder("task")) {
+/** Starts Fluent Bit behind FireLens's inputs, which our command edits unless `stock`. `folder` is the task's volume. */
+export async function startRouter(
+  custom: string,
+  run: FluentBitRun & { stock?: boolean },
+  folder = scratchFolder("task"),
+) {
   const socket = `${folder}/fluent.sock`;
   const redirect = { "/var/lib/logflume": folder };
-  const agent = await startFluentBit(await generatedForFluentBit(socket, custom), { ...run, redirect });
+  const input = await generatedForFluentBit(socket, custom);
+  const config = run.stock ? input : execFileSync("sh", ["-c", LIMIT_INPUTS], { input, encoding: "utf8" });
+  const agent = await startFluentBit(config, { ...run, redirect });
   return { agent, folder, socket };
 }
 
@@ -111,6 +119,8 @@ export async function connectContainer(socketPath: string, container = "app") {
       new Promise<boolean>((resolve) => {
         socket.write(Buffer.concat(lines.flatMap((line) => packLine(container, line))), (error) => resolve(!error));
       }),
+    /** Sends the first 16 KB of a line that is never ended. */
+    writeUnfinished: () => socket.write(packLine(container, "unfinished".padEnd(SPLIT_AT + 1, "x"))[0]!),
     close: () => new Promise<void>((resolve) => socket.end(resolve)),
   };
 }

@@ -1,4 +1,5 @@
 import { globSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { text as bodyOf } from "node:stream/consumers";
 import { expect, it } from "vitest";
 import { agentLayouts } from "../../../components/agent/layout";
 import { packageRoot } from "../../../components/shared/package-files";
@@ -8,7 +9,7 @@ import { deployConfig, OTHER_ACCOUNT } from "../../support/deployment";
 import * as firelens from "../../support/firelens";
 import { startFluentd } from "../../support/fluentd";
 import { expectObjectsMatchLayout } from "../../support/layouts";
-import { scratchFolder, start, waitFor } from "../../support/processes";
+import { scratchFolder, serve, start, waitFor } from "../../support/processes";
 import { describeWith, toolPath } from "../../support/tools";
 
 const { connectContainer, numberedLines, routerOf, startRouter, TASK_ID } = firelens;
@@ -84,6 +85,37 @@ describeWith(["fluent-bit"], "the durable router", () => {
     expect(new Set(aws.messages()).size).toBe(lines.length);
   });
 
+  it("keeps sending to one destination while more chunks wait for another than fit in memory", async () => {
+    const to = { cloudWatch: {}, loki: { url: "https://loki" } };
+    const deployment = await deployConfig({ ecs: { shop: { to, router: { plainLines: true } } } });
+    const [aws, loki] = [await startAgentAws(deployment), await startLoki()];
+    loki.outage = 503;
+    const { socket } = await startRouter(routerOf(deployment).config, { aws, loki });
+    // Each container makes a chunk, as each second of one container does.
+    for (let sent = 0; sent < 80;) {
+      for (const line of numberedLines(sent, 20)) await (await connectContainer(socket, `app${sent++}`)).write([line]);
+      await waitFor(
+        () => `${sent} lines, with ${aws.messages().length} so far`,
+        () => aws.messages().length === sent,
+      );
+    }
+    expect(loki.entries).toEqual([]);
+  });
+
+  it("keeps listening when a line is left unfinished while a destination hangs", async () => {
+    const deployment = await deployConfig({ ecs: { shop: { to: { loki: { url: "https://loki" } } } } });
+    const hanging: string[] = [];
+    const loki = await serve(async (request) => hanging.push(await bodyOf(request)));
+    const { agent, socket, folder } = await startRouter(routerOf(deployment).config, { loki });
+    for (let index = 0; index < 40; index++) await (await connectContainer(socket, `app${index}`)).write(["first"]);
+    await waitFor(agent.output, () => hanging.length >= 32);
+    const app = await connectContainer(socket);
+    app.writeUnfinished();
+    await waitFor(agent.output, () => /unfinished|pausing/.test(hanging.join() + agent.output()));
+    expect(await app.write(["next line"])).toBe(true);
+    await waitFor(agent.output, () => chunksOf(folder).some((chunk) => chunk.includes("next line")));
+  });
+
   it("starts from its own command, with credentials from its variables", async () => {
     const basicAuth = { username: "shop", password: "p'a\"s$(s)" };
     const loki = await startLoki({ basicAuth });
@@ -109,6 +141,9 @@ describeWith(["fluent-bit"], "the durable router", () => {
     await (await connectContainer(`${folder}/fluent.sock`)).write(["hello"]);
     await waitFor(agent.output, () => loki.entries.length > 0);
     expect(agent.output()).not.toContain("storage_strategy='memory'");
+    expect(readFileSync(`${folder}/main.conf`, "utf8").match(/Mem_Buf_Limit.*/g)).toEqual(
+      Array(2).fill("Mem_Buf_Limit 1"),
+    );
     expect(statSync(`${folder}/fluent.sock`).isSocket()).toBe(true);
     expect(await agent.stop()).toBe(0);
     expect(JSON.stringify(router)).not.toContain("s$(s)");
