@@ -54,7 +54,7 @@ export function readLog(api: KubeApi, { run, from, gate, signal, take }: LogRead
       }
       heard = { at: performance.now(), closedMs: gate.closedMs };
       if (response.done) socket.destroy();
-      else gate.join(socket);
+      else gate.join(socket, bytes.length);
     });
     const watchdog = setInterval(() => {
       const silentMs = performance.now() - heard.at - pausedMs();

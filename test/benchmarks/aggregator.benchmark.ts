@@ -2,6 +2,9 @@
 // 200-byte lines. Loki is down for the first seconds, so the buffer fills and every stream is paused; then a sink that
 // only counts takes all of it. Memory is the process's peak resident set, and CPU its user and system time from its
 // start. Fluent Bit tails the same lines, as CRI files, to the same sink.
+//
+// A backlog comes in writes of 32 KB. A live stream may come as one TLS record for each line, and then the cost is that
+// of the record. The second figure measures that, with no outage and without the start of the process.
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { buffer } from "node:stream/consumers";
@@ -19,6 +22,7 @@ import { expectFigure } from "./figures";
 const CONTAINERS = 200;
 const LINES_EACH = 10_000;
 const LINES = CONTAINERS * LINES_EACH;
+const SINGLE_LINES_EACH = 1500;
 const OUTAGE_MS = 5000;
 const MARK = "GET /orders/";
 
@@ -33,10 +37,10 @@ async function startSink() {
     for (let at = 0; (at = body.indexOf(MARK, at) + 1) > 0;) sink.lines++;
     return response.writeHead(204).end();
   });
-  const untilAll = () =>
+  const untilAll = (lines = LINES) =>
     waitFor(
-      () => `${LINES} lines, with ${sink.lines} so far`,
-      () => sink.lines >= LINES,
+      () => `${lines} lines, with ${sink.lines} so far`,
+      () => sink.lines >= lines,
       900_000,
     );
   return Object.assign(sink, { url, port, untilAll });
@@ -65,7 +69,29 @@ describe("the aggregator", () => {
     aggregatorRate = LINES / cpuSecondsOf(pid);
     expectFigure("aggregator, lines delivered", sink.lines, { atLeast: LINES, atMost: LINES });
     expectFigure("aggregator, peak memory with 200 containers (MB)", peakMegabytes(pid), { atMost: 128 });
-    expectFigure("aggregator, lines per CPU-second", aggregatorRate, { atLeast: 150_000 });
+    expectFigure("aggregator, lines per CPU-second, backlog in 32 KB writes", aggregatorRate, { atLeast: 150_000 });
+    await aggregator.stop();
+  });
+
+  it("follows 200 containers whose lines arrive one by one", async () => {
+    const [api, sink] = [await startKubeApi(), await startSink()];
+    api.kubelet.writeBytes = 1;
+    const containers = Array.from({ length: CONTAINERS }, (_, index) =>
+      api.kubelet.addPod(`pod-${index}`).main.start(),
+    );
+    const aggregator = await startAggregator(await deployAggregator({ url: sink.url }), api);
+    await waitFor("every stream", () => api.kubelet.openStreams === CONTAINERS);
+    const pid = aggregator.process.pid!;
+    const [lines, cpuAtStart] = [CONTAINERS * SINGLE_LINES_EACH, cpuSecondsOf(pid)];
+    for (let index = 0; index < SINGLE_LINES_EACH; index++) {
+      for (const container of containers) container.write(lineAt(index));
+      await sleep(10);
+    }
+    await sink.untilAll(lines);
+    const rate = lines / (cpuSecondsOf(pid) - cpuAtStart);
+    expectFigure("aggregator, live lines delivered", sink.lines, { atLeast: lines, atMost: lines });
+    expectFigure("aggregator, lines per CPU-second, live with one TLS record a line (no target)", rate);
+    expectFigure("aggregator, peak memory with live lines (MB)", peakMegabytes(pid), { atMost: 128 });
     await aggregator.stop();
   });
 });
