@@ -30,7 +30,7 @@ export class AgentPod {
   ) {}
 
   /** Appends to a file, given as the pod sees it, and returns its real path. */
-  write(file: string, text: string): string {
+  write(file: string, text: string | Buffer): string {
     const real = path.join(this.root, file);
     mkdirSync(path.dirname(real), { recursive: true });
     appendFileSync(real, text);

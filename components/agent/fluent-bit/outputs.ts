@@ -48,6 +48,11 @@ export function lossless(name: string, { match, matchRegex, bufferMb }: OutputRe
   };
 }
 
+/** A destination that takes a request and never answers would otherwise hold a chunk for good. Not in Fluent Bit 1.9. */
+export function withTimeout(output: Section): Section {
+  return { ...output, "net.io_timeout": "60s" };
+}
+
 export interface CloudWatchOutputRequest extends OutputRequest {
   /** The one stream, or the fallback of `streamTemplate`. Give this or `streamPrefix`, which the tag is added to. */
   stream?: string | Expanded;
@@ -168,8 +173,6 @@ export function lokiOutput(target: LokiTarget, request: LokiOutputRequest): Sect
     remove_keys: request.removeKeys?.join(","),
     line_format: "json",
     drop_single_key: "raw",
-    // A Loki that accepts the connection and never answers would otherwise hold a chunk for good.
-    "net.io_timeout": "60s",
     workers: 1,
   };
 }

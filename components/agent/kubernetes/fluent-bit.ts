@@ -13,6 +13,7 @@ import {
   ON_DISK,
   type OutputRequest,
   s3Output,
+  withTimeout,
 } from "../fluent-bit/outputs";
 import type { AgentTargets } from "../targets";
 import { DEFAULT_BUFFER_MB, type PodAgentOptions, STATE_FOLDER } from "./options";
@@ -38,7 +39,9 @@ export function routeOutputs(targets: AgentTargets, route: Route, options: PodAg
     firehose && firehoseOutput(firehose, shared),
     loki && { ...lokiOutput(loki, { ...shared, ...route.loki }), ...line },
   ];
-  return outputs.flatMap((output) => (output ? { ...output, alias: `${String(output.name)}-${route.name}` } : []));
+  return outputs.flatMap((output) =>
+    output ? { ...withTimeout(output), alias: `${String(output.name)}-${route.name}` } : [],
+  );
 }
 
 /** A `tail` input that reads from the first line, resumes after a restart, and outlives a line of any length. */

@@ -164,6 +164,21 @@ for (const { agent, tools } of AGENTS) {
       expect(node.denied(node.deployment.outputs.nodeAgent.roleArn)).toEqual([]);
     });
 
+    it.concurrent("delivers lines with bytes that are not UTF-8", async ({ expect }) => {
+      const to = { cloudWatch: {}, bucket: "archive" };
+      const node = await prepareNode({ agent, image: "example.com/a:1", to, uploadSeconds: 1 });
+      node.write(
+        WEB,
+        Buffer.from(criLines(["before", "caf\xe9 latin", 'ends "so" \xe2\x82', '{"a":"caf\xe9 json"}']), "latin1"),
+      );
+      node.write(WEB, criLines(["café utf", "after"]));
+      const running = await Promise.all([node.start("cloudwatch"), node.start("bucket")]);
+      const delivered = () => [node.aws.messages(), node.aws.objectLines()];
+      await waitFor(running[1].output, () => delivered().every((lines) => lines.length >= 6));
+      for (const lines of delivered())
+        expect(JSON.stringify(parsed(lines))).toMatch(/before.* latin.*ends .* json.*café utf.*after/);
+    });
+
     it.concurrent("runs a vendor's output, with a credential from a Secret and a filter", async ({ expect }) => {
       const received: string[] = [];
       const vendor = await serve((request, response) => {
@@ -262,6 +277,26 @@ describeWith(["fluent-bit"], "the node agent's other destinations", () => {
       const running = await node.start("loki");
       await waitFor(running.output, () => node.loki.entries.length >= 2);
       expect(node.loki.lines()).toEqual(["plain", '{"error":"only field"}']);
+    });
+
+    it("tries again when AWS takes a request and never answers", async ({ expect }) => {
+      const to = { cloudWatch: {}, bucket: "archive", firehose: FIREHOSE };
+      const node = await prepareNode({ to, sharedProcess: true, uploadSeconds: 1 });
+      const services = ["logs", "firehose", "s3"] as const;
+      for (const service of services) node.aws.outage[service] = "hang";
+      node.write(WEB, criLines(["held"]));
+      const running = await node.start(
+        "agent",
+        node.configOf("agent").replaceAll('io_timeout: "60s"', 'io_timeout: "3s"'),
+      );
+      await waitFor(running.output, () => node.aws.failed >= 3);
+      for (const service of services) delete node.aws.outage[service];
+      const delivered = () => [node.aws.messages(), node.aws.objectLines(), node.aws.firehose.get("logs") ?? []];
+      await waitFor(
+        () => JSON.stringify(delivered()),
+        () => delivered().every((lines) => lines.length > 0),
+      );
+      expect(delivered().map(logsOf)).toEqual([["held"], ["held"], ["held"]]);
     });
 
     it("keeps delivering from a shared process while more chunks wait than fit in memory", async ({ expect }) => {
