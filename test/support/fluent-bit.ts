@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { parse, stringify } from "yaml";
 import type { AgentAws } from "../fakes/agent-aws";
-import { freePort, run, scratchFolder, start, type Started, waitFor } from "./processes";
+import { freePort, scratchFolder, start, type Started, waitFor } from "./processes";
 import { toolPath } from "./tools";
 
 export interface FluentBitRun {
@@ -100,12 +100,6 @@ export async function startFluentBit(config: string, options: FluentBitRun = {})
   );
   if (!isRunning()) throw new Error(`Fluent Bit did not start:\n${agent.output()}`);
   return { ...agent, monitoringUrl: `http://127.0.0.1:${port}`, cpuSeconds: () => cpuSecondsOf(agent.process.pid!) };
-}
-
-/** Has Fluent Bit read a config and check its settings' names, without starting it. */
-export async function dryRunFluentBit(config: string, options: FluentBitRun = {}) {
-  const { file, spawn } = await prepare(config, options);
-  return run(toolPath("fluent-bit"), ["--dry-run", "--config", file], spawn);
 }
 
 export function cpuSecondsOf(pid: number): number {

@@ -45,11 +45,6 @@ export async function startFluentd(config: string, options: FluentdRun = {}): Pr
   return fluentd;
 }
 
-/** Has Fluentd load a config and configure its plugins, without starting them. */
-export function dryRunFluentd(config: string, options: FluentdRun = {}) {
-  return run(toolPath("fluentd"), ["--dry-run", ...commandLine(config, options)], { env: environment(options) });
-}
-
 export interface LoadedSection {
   name: string;
   argument: string;

@@ -48,13 +48,6 @@ export function regexp(source: string, flags: "" | "i" | "m" = ""): string {
   return `/${source}/${flags}`;
 }
 
-/** Text that matches only itself in the pattern of a `<match>` or `<filter>`. */
-export function literalPattern(text: string): string {
-  // Fluentd splits the pattern at white space before it reads any escape.
-  if (/\s/.test(text)) throw new Error(`A Fluentd tag pattern cannot hold white space: ${JSON.stringify(text)}.`);
-  return text.replace(/[\\*{},/]/g, "\\$&");
-}
-
 export function renderFluentd(sections: FluentdSections): string {
   return sections.flatMap((each) => (each ? [`${renderSection(each).join("\n")}\n`] : [])).join("\n");
 }

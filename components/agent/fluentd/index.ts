@@ -7,7 +7,6 @@ export {
   type FluentdValue,
   fromEnv,
   joined,
-  literalPattern,
   regexp,
   renderFluentd,
   ruby,

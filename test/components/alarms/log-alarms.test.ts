@@ -12,6 +12,9 @@ const PIPELINES = {
   cloudWatchStream: { api: { logGroups: ["/api"], to: { bucket: "archive" } } },
 };
 
+/** Nothing to do, in the form of each trigger. */
+const EMPTY_EVENT = { Records: [], records: [], deliveryStreamArn: "deliverystream/none" };
+
 interface Metric {
   namespace: string;
   metricName: string;
@@ -19,7 +22,7 @@ interface Metric {
 }
 
 function metricsOf({ inputs }: Resource): Metric[] {
-  return inputs.metricQueries?.flatMap((query: any) => query.metric ?? []) ?? [inputs];
+  return inputs.metricQueries?.flatMap((query: any) => query.metric ?? []) ?? [{ dimensions: {}, ...inputs }];
 }
 
 const describeMetric = ({ namespace, metricName, dimensions }: Metric) =>
@@ -31,7 +34,7 @@ async function publishedBy(deployment: Deployment, names: string[]): Promise<str
   const published: string[] = [];
   for (const deployed of deployment.all("Function").filter(({ outputs }) => names.includes(outputs.name))) {
     const bundle = deployed.inputs.imageUri ? "pgbadger" : undefined;
-    const { metrics } = await aws.invoke(deployed, { records: [], Records: [] }, { bundle, timeoutSeconds: 20 });
+    const { metrics } = await aws.invoke(deployed, EMPTY_EVENT, { bundle, timeoutSeconds: 20 });
     for (const line of metrics) {
       const [{ Namespace: namespace, Dimensions, Metrics }] = line._aws.CloudWatchMetrics;
       const dimensions = Object.fromEntries(Dimensions[0].map((name: string) => [name, line[name]]));
@@ -44,7 +47,13 @@ async function publishedBy(deployment: Deployment, names: string[]): Promise<str
 
 it.each(EXAMPLES)("every alarm of $name reads a metric that a handler or AWS emits", async ({ file }) => {
   const deployment = await deployFile(file);
-  const metrics = deployment.all("MetricAlarm").flatMap(metricsOf);
+  const filtered = deployment.all("LogMetricFilter").map(({ inputs: { metricTransformation: made } }) => {
+    return describeMetric({ namespace: made.namespace, metricName: made.name, dimensions: made.dimensions ?? {} });
+  });
+  const metrics = deployment
+    .all("MetricAlarm")
+    .flatMap(metricsOf)
+    .filter((metric) => !filtered.includes(describeMetric(metric)));
   const [ours, fromAws] = [true, false].map((wanted) =>
     metrics.filter((one) => (one.namespace === "Logflume") === wanted),
   );

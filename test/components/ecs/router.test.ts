@@ -63,6 +63,12 @@ describeWith(["fluent-bit"], "the durable router", () => {
     await app.write(lines);
     const last = lines.at(-1)!;
     await waitFor("the last line to be on disk", () => chunksOf(first.folder).some((chunk) => chunk.includes(last)));
+    const alarmTerms = [...deployment.one("LogMetricFilter").inputs.pattern.matchAll(/\?"(.*?)"/g)].map(
+      ([, term]) => term,
+    );
+    await waitFor("a line that the errors alarm counts", () =>
+      alarmTerms.some((term) => first.agent.output().includes(term)),
+    );
     await first.agent.stop("SIGKILL");
 
     aws.outage.logs = undefined;

@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
-import { chromium } from "playwright-core";
 import { beforeAll, describe, expect, it } from "vitest";
 import { scratchFolder, serve, waitFor } from "../../support/processes";
-import { describeWith, toolPath } from "../../support/tools";
+import { launchBrowser } from "../../support/browser";
+import { describeWith } from "../../support/tools";
 import { figuresOf, filesOf, plainPgBadger, queryTypesOf, startPipeline } from "./pipeline";
 import { cutInto, MARKER, pgbenchLog, spreadOver } from "./workload";
 
@@ -115,7 +115,7 @@ describeWith(["postgres", "pgbadger"], "the deployed handler, on a real PostgreS
           response.writeHead(site.has(file) ? 200 : 403, { "content-type": CONTENT_TYPES[path.extname(file)] ?? "" });
           response.end(site.get(file));
         });
-        await using browser = await chromium.launch({ executablePath: toolPath("chromium") });
+        await using browser = await launchBrowser();
         const page = await browser.newPage();
         const problems: string[] = [];
         page.on("dialog", (dialog) => void dialog.dismiss().then(() => problems.push("A name ran as a script.")));

@@ -3,7 +3,7 @@ import path from "node:path";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import * as fluentd from "../../../../components/agent/fluentd";
-import { askFluentd, loadWithFluentd, startFluentd } from "../../../support/fluentd";
+import { loadWithFluentd, startFluentd } from "../../../support/fluentd";
 import { scratchFolder } from "../../../support/processes";
 import { describeWith } from "../../../support/tools";
 
@@ -15,7 +15,6 @@ const awkward = fc.sample(fc.string({ unit: fc.constantFrom(...PIECES), maxLengt
 it("refuses what no quoting makes safe", () => {
   expect(() => renderFluentd([section("a>b")])).toThrow("cannot name a Fluentd section");
   expect(() => renderFluentd([section("match", { "@include": "x" })])).toThrow("@include");
-  expect(() => fluentd.literalPattern("a **")).toThrow("white space");
 });
 
 describeWith(["fluentd"], "a rendered config, read by Fluentd", () => {
@@ -36,15 +35,6 @@ describeWith(["fluentd"], "a rendered config, read by Fluentd", () => {
       return [{ name: "match", argument: text, params, children: [] }];
     });
     expect(await loadWithFluentd(configs, { WORD: "word" })).toEqual(expected);
-  });
-
-  it("matches a literal pattern against its own text only", async () => {
-    const tags = ["a.b", "a*", "ab", "**", "{a,b}", "a", "/a/", "a\\b", "#{x}", "[a]", "a+"];
-    const matched = await askFluentd(
-      `input["patterns"].map { |p| input["tags"].select { |t| Fluent::EventRouter::Rule.new(p, nil).match?(t) } }`,
-      { tags, patterns: tags.map(fluentd.literalPattern) },
-    );
-    expect(matched).toEqual(tags.map((tag) => [tag]));
   });
 
   it("tails paths that hold commas, braces, quotes and percent signs", async () => {
