@@ -54,6 +54,6 @@ export function fluentBitRouterConfig(targets: AgentTargets, settings: RouterSet
           metadata: { source: "$source", task_definition: "$ecs_task_definition" },
           removeKeys: METADATA_KEYS,
         }),
-    ].flatMap((output) => (output ? outputs.withTimeout(output) : [])),
+    ].flatMap((output) => (output ? [outputs.withTimeout(output)] : [])),
   });
 }
