@@ -1,6 +1,7 @@
 // Subscription filters and account policies, which say the same things in different ways.
 import { logGroupNameIn } from "./arn";
 import type { Graph } from "./graph";
+import { holderOf } from "./iam/resource-policies";
 import { type Resource, UNKNOWN } from "./resource";
 import * as types from "./types";
 import { isObject, isUnknown, listOf, parseJson } from "./values";
@@ -30,7 +31,7 @@ export function readSubscription(graph: Graph, resource: Resource): Subscription
       group,
       groupName: group ? graph.nameOf(group) : logGroupNameIn(String(resource.inputs.logGroup)),
       destinationArn,
-      destination: graph.find(DESTINATIONS, destinationArn),
+      destination: graph.find(DESTINATIONS, holderOf(destinationArn)),
       roleArn: graph.arnAt(resource, "roleArn", types.ROLE),
     };
   }

@@ -1,7 +1,8 @@
-import { type Hop, serviceAssumesRole, sourceContext } from "./flows";
-import type { Graph } from "./graph";
+import { type Hop, networkAt, serviceAssumesRole, sourceContext } from "./flows";
+import type { Graph, Link } from "./graph";
+import type { Network } from "./iam/endpoint-policies";
 import { type Properties, type Resource, UNKNOWN } from "./resource";
-import { PARAMETER, ROLE, TASK_DEFINITION } from "./types";
+import { ECS_SERVICE, PARAMETER, ROLE, TASK_DEFINITION } from "./types";
 import { isObject, knownText, objectsIn, parseJson } from "./values";
 
 /** A task definition, or a parameter that holds one as JSON for a pipeline to register. */
@@ -33,4 +34,15 @@ export function roleOfTask(graph: Graph, task: Resource, key: "taskRoleArn" | "e
 export function ecsAssumes(graph: Graph, task: Resource, role: string): Hop[] {
   const context = sourceContext(graph, task, graph.arnNear(task, "ecs", UNKNOWN));
   return serviceAssumesRole(graph, { service: "ecs-tasks.amazonaws.com", role, context });
+}
+
+const SERVICES: Link = { from: ECS_SERVICE, path: "taskDefinition", to: TASK_DEFINITION };
+
+/** The VPC in which a service of the stack runs the task. */
+export function networkOfTask(graph: Graph, task: Resource): Network | undefined {
+  const paths = ["networkConfiguration.subnets", "networkConfiguration.securityGroups"];
+  const services = [task, knownText(task.inputs.family) ?? task].flatMap(
+    (one) => graph.linkedTo(one, SERVICES).certain,
+  );
+  return services.map((service) => networkAt(graph, service, paths)).find(Boolean);
 }

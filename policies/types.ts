@@ -23,6 +23,7 @@ export const KEY_POLICY = aws("kms", "KeyPolicy");
 
 export const ROLE = aws("iam", "Role");
 export const ROLE_POLICY = aws("iam", "RolePolicy");
+export const ROLE_POLICIES_EXCLUSIVE = aws("iam", "RolePoliciesExclusive");
 export const ROLE_POLICY_ATTACHMENT = aws("iam", "RolePolicyAttachment");
 export const ROLE_POLICY_ATTACHMENTS_EXCLUSIVE = aws("iam", "RolePolicyAttachmentsExclusive");
 export const MANAGED_POLICY = aws("iam", "Policy");
@@ -63,6 +64,7 @@ export const PARAMETER = aws("ssm", "Parameter");
 export const SSM_DOCUMENT = aws("ssm", "Document");
 export const SSM_ASSOCIATION = aws("ssm", "Association");
 export const HOST = aws("ec2", "Instance", "SpotInstanceRequest", "LaunchTemplate", "LaunchConfiguration");
+export const ECS_SERVICE = aws("ecs", "Service");
 export const TASK_DEFINITION = aws("ecs", "TaskDefinition");
 
 export const VPC = aws("ec2", "Vpc");

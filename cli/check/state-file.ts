@@ -2,6 +2,7 @@ import { isMapping } from "../../components/shared/options/reader";
 import { BadInput } from "../bad-input";
 import { plain, type StateResource } from "../state";
 import { readTextFile } from "../text-file";
+import { withMissingOutputs } from "./missing-outputs";
 
 const MAX_BYTES = 256 * 2 ** 20;
 const MAX_DEPTH = 200;
@@ -43,7 +44,7 @@ export function readStateFile(file: string): { file: string; stack: string; stat
     if (urns.has(urn)) throw new BadInput(`${file} has two resources with the URN ${urn}. ${REMEDY}`);
     urns.add(urn);
   }
-  return { file, stack: state[0]?.urn.split(/::?/)[2] ?? "empty", state };
+  return { file, stack: state[0]?.urn.split(/::?/)[2] ?? "empty", state: withMissingOutputs(state) };
 }
 
 function parse(text: string, file: string): unknown {

@@ -2,20 +2,22 @@ import {
   beyondSight,
   bucketEnd,
   type Caller,
+  type Hop,
   logGroupEnd,
   type Onward,
   putToFirehose,
   signIn,
   step,
+  useKinesis,
   writeToBucket,
   writeToLogGroup,
 } from "../flows";
 import type { Graph } from "../graph";
 import { placeInArn } from "../places";
 import { UNKNOWN } from "../resource";
-import { KINESIS_STREAM, ROLE } from "../types";
+import { BUCKET, KINESIS_STREAM, ROLE } from "../types";
 import { knownText } from "../values";
-import type { AgentDestination, AssumedRole, ServerOutput } from "./destinations";
+import type { AgentDestination, AssumedRole, BucketOutput, ServerOutput } from "./destinations";
 
 const DOMAIN = ["aws:opensearch/domain:Domain", "aws:elasticsearch/domain:Domain"];
 
@@ -37,29 +39,48 @@ export function deliverToAws(graph: Graph, destination: AgentDestination, agent:
       const actions = ["logs:CreateLogStream", "logs:PutLogEvents", ...otherActions];
       const use = { ...as(destination), region, createsGroup, setsRetention: retentionDays !== undefined, actions };
       const to = logGroupEnd(graph, { ...use, group: groups[0] ?? UNKNOWN });
-      if (groups.length > 0) return { to, hops: groups.flatMap((group) => writeToLogGroup(graph, { ...use, group })) };
-      return { to, hops: [step(agent.role, to.name, "blocked", "The output names no log group.")] };
+      const refusal = groups.length > 0 ? destination.refusal : "The output names no log group.";
+      const hops = groups.flatMap((group) => writeToLogGroup(graph, { ...use, group }));
+      return { to, hops: refusal ? [step(agent.role, to.name, "blocked", refusal), ...hops] : hops };
     }
     case "bucket": {
-      const { bucket, prefix, acl } = destination;
-      const use = { ...as(destination), bucket, prefix, acl };
-      return { to: bucketEnd(graph, use), hops: writeToBucket(graph, use) };
+      const { bucket, prefix, acl, multipart } = destination;
+      const use = {
+        ...as(destination),
+        bucket,
+        prefix,
+        acl,
+        ...(!multipart && { keyActions: ["kms:GenerateDataKey"] }),
+      };
+      return { to: bucketEnd(graph, use), hops: [...inBucketRegion(graph, destination), ...writeToBucket(graph, use)] };
     }
     case "firehose":
       return putToFirehose(graph, { ...as(destination), stream: destination.stream, region: destination.region });
     case "kinesis": {
-      const { hops, principal, ask } = signIn(graph, as(destination));
+      const { principal } = signIn(graph, as(destination));
       const arn = arnFor(graph, principal, "kinesis", destination.region, `stream/${destination.stream}`);
       const stream = graph.find(KINESIS_STREAM, arn);
       const end = beyondSight("Kinesis stream", arn);
-      return {
-        to: { ...end.to, urn: stream?.urn },
-        hops: [...hops, ask("kinesis:PutRecords", arn), ...(stream ? [] : end.hops)],
+      const use = {
+        ...as(destination),
+        stream: arn,
+        actions: ["kinesis:PutRecords"],
+        keyAction: "kms:GenerateDataKey",
       };
+      return { to: { ...end.to, urn: stream?.urn }, hops: [...useKinesis(graph, use), ...(stream ? [] : end.hops)] };
     }
     default:
       return destination.signed && signedBulk(graph, destination, as(destination.signed));
   }
+}
+
+/** Fluent Bit does not follow S3's redirect to another region. */
+function inBucketRegion(graph: Graph, { bucket, region = "" }: BucketOutput): Hop[] {
+  const resource = graph.find(BUCKET, bucket);
+  const actual = resource && graph.placeOf(resource).region;
+  if (!actual || actual === region || !/^[a-z-]+-\d+$/.test(region)) return [];
+  const reason = `The s3 output signs for ${region}, but the bucket ${bucket} is in ${actual}. Set region to ${actual}.`;
+  return [step("the log agent", bucket, "blocked", reason)];
 }
 
 function arnFor(

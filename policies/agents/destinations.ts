@@ -17,6 +17,8 @@ export interface CloudWatchOutput extends AssumedRole {
   retentionDays?: number;
   /** What it calls beyond creating and writing. */
   otherActions?: string[];
+  /** Why the agent refuses to start with this output. */
+  refusal?: string;
 }
 
 export interface BucketOutput extends AssumedRole {
@@ -63,7 +65,15 @@ export function fluentBitDestination(output: Settings): AgentDestination | undef
     const retentionDays = Number(output.get("log_retention_days")) || undefined;
     const otherActions = plugin === "cloudwatch" ? ["logs:DescribeLogStreams"] : [];
     const createsGroups = output.isOn("auto_create_group");
-    return { kind: "cloudWatch", ...aws, groups, createsGroups, retentionDays, otherActions };
+    return {
+      kind: "cloudWatch",
+      ...aws,
+      groups,
+      createsGroups,
+      retentionDays,
+      otherActions,
+      refusal: refusalOf(output),
+    };
   }
   if (plugin === "s3") {
     const prefix = (output.get("s3_key_format") ?? "/fluent-bit-logs/").replace(/^\//, "").split(/[$%]/)[0]!;
@@ -87,6 +97,13 @@ export function fluentBitDestination(output: Settings): AgentDestination | undef
     return { kind: "openSearch", plugin, url: urlOf(output, 9200), signed };
   }
   return { kind: "other", plugin, url: output.get("host") && urlOf(output) };
+}
+
+function refusalOf(output: Settings): string | undefined {
+  if (!output.get("region")) return `Fluent Bit does not start: the ${output.name} output has no region. Add one.`;
+  const names = ["log_stream_name", "log_stream_prefix"].filter((key) => output.get(key));
+  if (output.name !== "cloudwatch_logs" || names.length === 1) return undefined;
+  return "Fluent Bit does not start: the cloudwatch_logs output takes exactly one of log_stream_name and log_stream_prefix.";
 }
 
 function urlOf(output: Settings, defaultPort?: number): string {

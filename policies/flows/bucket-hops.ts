@@ -6,7 +6,7 @@ import { placeInArn, sameAccount } from "../places";
 import { type Resource, UNKNOWN } from "../resource";
 import { BUCKET, ROLE } from "../types";
 import { isUnknown, knownText, valueAt } from "../values";
-import type { End, Hop } from "./flow";
+import { type End, type Hop, verdictOf } from "./flow";
 import { type Caller, signIn, step } from "./hops";
 import { isAwsManagedKey, keyArnOf } from "./keys";
 
@@ -82,10 +82,21 @@ function useBucket(graph: Graph, use: BucketUse): Hop[] {
   if (bucket && acl) hops.push(...aclAccepted(graph, bucket, principal, acl));
 
   const key = kmsKey ?? (encryption || bucket ? encryption?.key : outside.kmsKeyArn);
-  if (!key || !use.keyActions?.length) return hops;
+  if (!use.keyActions?.length) return hops;
+  // Its policy may be in the stack while the bucket is not.
+  if (!key && !bucket && !encryption && !use.outside && verdictOf(hops) === "delivers") {
+    const reason = `The bucket ${name} is outside this stack, so it cannot be seen whether it encrypts with a key.`;
+    return [...hops, step(principal, bucketArn, "unknown", reason)];
+  }
+  if (!key) return hops;
   if (isAwsManagedKey(key)) return [...hops, managedKeyHop(graph, principal, bucket, resourceAccount)];
   const keyArn = keyArnOf(graph, key, bucket);
   const region = (bucket && graph.placeOf(bucket).region) ?? outside.region ?? placeInArn(keyArn).region ?? UNKNOWN;
+  const keyRegion = placeInArn(keyArn).region;
+  if (keyRegion && keyRegion !== region) {
+    const reason = `The key ${keyArn} is in ${keyRegion}, and S3 only uses keys of the bucket's region. Use a key in ${region}.`;
+    hops.push(step(principal, keyArn, "blocked", reason));
+  }
   const subject = !bucket ? bucketArn + UNKNOWN : encryption?.hasBucketKey ? bucketArn : objectArn;
   const context = {
     "kms:ViaService": `s3.${region}.amazonaws.com`,

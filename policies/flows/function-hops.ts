@@ -2,12 +2,13 @@ import type { Graph } from "../graph";
 import type { Network } from "../iam/endpoint-policies";
 import { holderOf } from "../iam/resource-policies";
 import { type Properties, type Resource, UNKNOWN } from "../resource";
-import { FUNCTION, ROLE, SECURITY_GROUP, SUBNET, VPC } from "../types";
+import { FUNCTION, ROLE } from "../types";
 import { isObject, listOf, parseJson, valueAt } from "../values";
 import { bucketEnd, type BucketUse, writeToBucket } from "./bucket-hops";
 import { beyondSight, type Onward } from "./firehose-hops";
 import type { End, Hop } from "./flow";
 import { type Caller, serviceAssumesRole, sourceContext } from "./hops";
+import { networkAt } from "./network";
 
 export const SETTINGS_PATH = "environment.variables.LOGFLUME_SETTINGS";
 
@@ -57,12 +58,5 @@ export function functionWritesToBucket(graph: Graph, deployed: Resource, target:
 function networkOf(graph: Graph, deployed: Resource): Network {
   const subnets = listOf(valueAt(deployed.inputs, "vpcConfig.subnetIds"));
   if (subnets.length === 0) return "internet";
-  const identifiers = [...subnets, ...listOf(valueAt(deployed.inputs, "vpcConfig.securityGroupIds"))];
-  const kinds = [...SUBNET, ...SECURITY_GROUP];
-  const members = [
-    ...identifiers.map((identifier) => graph.find(kinds, identifier, deployed)),
-    ...(deployed.propertyDependencies.vpcConfig ?? []).map((urn) => graph.get(urn)),
-  ];
-  const member = members.find((resource) => resource && kinds.includes(resource.type));
-  return { vpc: (member && (graph.follow(member, "vpcId", VPC) ?? member.inputs.vpcId)) ?? UNKNOWN };
+  return networkAt(graph, deployed, ["vpcConfig.subnetIds", "vpcConfig.securityGroupIds"]) ?? { vpc: UNKNOWN };
 }

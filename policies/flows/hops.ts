@@ -3,7 +3,9 @@ import type { Graph } from "../graph";
 import { type AccessRequest, type Authorizer, createAuthorizer } from "../iam/authorize";
 import type { RequestContext } from "../iam/context";
 import type { Network } from "../iam/endpoint-policies";
+import { findKey, holderOf } from "../iam/resource-policies";
 import { type Resource, UNKNOWN } from "../resource";
+import { FUNCTION } from "../types";
 import type { Hop, Verdict } from "./flow";
 
 const VERDICTS = { allowed: "delivers", denied: "blocked", unknown: "unknown" } as const;
@@ -16,7 +18,19 @@ export function authorizerOf(graph: Graph): Authorizer {
 export function access(graph: Graph, request: AccessRequest): Hop {
   const { decision, reasons, isGranted } = authorizerOf(graph)(request);
   const { principal, action, resource } = request;
-  return { from: principal, to: resource, action, verdict: VERDICTS[decision], isGranted, reasons };
+  const hop = { from: principal, to: resource, action, verdict: VERDICTS[decision], isGranted, reasons };
+  const refusal = whySwitchedOff(graph, request);
+  if (!refusal) return hop;
+  return { ...hop, verdict: "blocked", reasons: [`${principal} cannot ${action} on ${resource}: ${refusal}`] };
+}
+
+/** What refuses a request whatever the policies say. */
+function whySwitchedOff(graph: Graph, { action, resource }: AccessRequest): string | false {
+  if (action.startsWith("kms:")) {
+    return findKey(graph, resource)?.inputs.isEnabled === false && "the key is disabled. Set isEnabled to true.";
+  }
+  const invoked = action === "lambda:InvokeFunction" ? graph.find(FUNCTION, holderOf(resource)) : undefined;
+  return invoked?.inputs.reservedConcurrentExecutions === 0 && "its reservedConcurrentExecutions is 0. Raise it.";
 }
 
 /** A step that is not a question for IAM, such as a Kubernetes permission. Give the reason unless it delivers. */

@@ -6,3 +6,5 @@ export * from "./group-selection";
 export * from "./handler-hops";
 export * from "./hops";
 export * from "./log-group-hops";
+export * from "./kinesis-hops";
+export * from "./network";

@@ -54,7 +54,8 @@ export function createAuthorizer(resources: Resource[] | Graph): Authorizer {
     const isIam = given.kind === "role" || given.kind === "user";
     const own = () => cached(identities, given.id, () => identityOf(graph, given.id));
     const identity = asked.isDeployer ? DEPLOYER : isIam ? own() : { policies: [] };
-    const target = cached(targets, `${action} ${holderOf(resource)}`, () => targetOf(graph, resource, action));
+    const holder = action.startsWith("lambda:") ? resource : holderOf(resource);
+    const target = cached(targets, `${action} ${holder}`, () => targetOf(graph, resource, action));
     const home: Place = identity.role ? graph.placeOf(identity.role) : { account: given.account };
     const there: Place = { ...target.place, account: target.place.account ?? asked.resourceAccount };
     const isSameAccount = isOwnAccount(resource, target, there) || sameAccount(home, there);

@@ -28,13 +28,24 @@ export function explain(evaluation: Evaluation, ownShare: Evaluation, question: 
   if (deniedBy) return [`${who} may not ${what}: ${deniedBy} denies it. Remove that statement, or narrow it.`];
 
   const additions = ownShare.lacking.map(
-    (kind) => `Add to ${placeOf(kind, question)}: ${statementToAdd(kind, question)}`,
+    (kind) =>
+      (kind === "resource" && accountsDiffer(question)) ||
+      `Add to ${placeOf(kind, question)}: ${statementToAdd(kind, question)}`,
   );
   if (decision === "denied") {
     return [[`${who} may not ${what}: ${nearMisses.join("; ") || "no statement allows it"}.`, ...additions].join(" ")];
   }
   const lack = additions.length > 0 ? ["Nothing in this stack allows it.", ...additions] : [];
   return [shown([`Whether ${who} may ${what} is unknown: ${doubts.join("; ")}.`, ...lack].join(" "))];
+}
+
+/** Where the resource has no policy to add to, the way out is a role in its account. */
+function accountsDiffer({ principal, target: { isGuarded, place } }: Question): string | false {
+  if (isGuarded || !place.account || !principal.account) return false;
+  return (
+    `The role is in the account ${principal.account}, and the resource in ${place.account}. Use a role of that account, ` +
+    `or, if the stack is deployed to ${principal.account}, say so in aws:allowedAccountIds.`
+  );
 }
 
 function placeOf(kind: PolicyKind, { principal, role, target }: Question): string {

@@ -11,6 +11,7 @@ const INLINE: Link = { from: types.ROLE_POLICY, path: "role", to: types.ROLE };
 const ATTACHED: Link = { from: types.ROLE_POLICY_ATTACHMENT, path: "role", to: types.ROLE };
 const SHARED: Link = { from: types.POLICY_ATTACHMENT, path: "roles", to: types.ROLE };
 const EXCLUSIVE: Link = { from: types.ROLE_POLICY_ATTACHMENTS_EXCLUSIVE, path: "roleName", to: types.ROLE };
+const EXCLUSIVE_INLINE: Link = { from: types.ROLE_POLICIES_EXCLUSIVE, path: "roleName", to: types.ROLE };
 
 export interface Identity {
   role?: Resource;
@@ -31,10 +32,14 @@ export function identityOf(graph: Graph, roleArn: string): Identity {
   const target = role ?? splitArn(roleArn)?.resource.split("/").at(-1) ?? roleArn;
   const managedAt = (path: string) => (holder: Resource) => managedPolicies(graph, holder, path);
   const inline = ({ name, inputs }: Resource) => readPolicy(inputs.policy, `the role policy "${name}"`);
+  const [names, arns] = [EXCLUSIVE_INLINE, EXCLUSIVE].map((link) => graph.linkedTo(target, link).certain[0]);
+  const ownInline = (holder: Resource) => leftOut(names, "policyNames", graph.nameOf(holder)) ?? inline(holder);
+  const attachment = (holder: Resource) =>
+    leftOut(arns, "policyArns", holder.inputs.policyArn) ?? managedPolicies(graph, holder, "policyArn");
   const attached = [
-    ...linkedPolicies(graph.linkedTo(target, INLINE), inline),
-    ...linkedPolicies(graph.linkedTo(target, ATTACHED), managedAt("policyArn")),
-    ...linkedPolicies(graph.linkedTo(target, SHARED), managedAt("policyArn")),
+    ...linkedPolicies(graph.linkedTo(target, INLINE), ownInline),
+    ...linkedPolicies(graph.linkedTo(target, ATTACHED), attachment),
+    ...linkedPolicies(graph.linkedTo(target, SHARED), attachment),
     ...linkedPolicies(graph.linkedTo(target, EXCLUSIVE), managedAt("policyArns")),
   ];
   if (!role) {
@@ -46,6 +51,13 @@ export function identityOf(graph: Graph, roleArn: string): Identity {
   const policies = [...embeddedPolicies(role), ...managedPolicies(graph, role, "managedPolicyArns"), ...attached];
   const boundary = role.inputs.permissionsBoundary ? managedPolicies(graph, role, "permissionsBoundary") : undefined;
   return { role, policies, boundary };
+}
+
+/** An exclusive list takes every other policy off the role, so the order of the two resources decides. */
+function leftOut(list: Resource | undefined, path: string, policy: unknown): Policy | undefined {
+  const kept = listOf(list?.inputs[path]);
+  if (!list || kept.includes(policy) || [policy, ...kept].some(isUnknown)) return undefined;
+  return unseenPolicy(`the policy ${policy}`, `is not in the ${path} of "${list.name}", which takes it off the role`);
 }
 
 /** The role's own `inlinePolicies`. An empty block there only says that it has none. */

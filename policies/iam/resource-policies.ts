@@ -1,10 +1,10 @@
 // The policy on the resource's side of a request.
 import { bucketNameIn, splitArn } from "../arn";
-import type { Graph, Link } from "../graph";
+import type { Graph, Link, Linked } from "../graph";
 import { type Place, placeInArn } from "../places";
 import { type Properties, type Resource, UNKNOWN } from "../resource";
 import * as types from "../types";
-import { isUnknown, listOf, shown } from "../values";
+import { isUnknown, knownText, listOf, shown } from "../values";
 import { outsidePolicy, type Policy, readPolicy, unseenPolicy } from "./document";
 import { linkedPolicies } from "./identity-policies";
 
@@ -51,6 +51,11 @@ const DESTINATION = guarded(
   "accessPolicy",
 );
 
+/** From each resource that sets a policy whole to the resource that holds it. */
+export const POLICY_LINKS = [...GUARDED.values(), DESTINATION].flatMap(({ noun, link }) =>
+  link ? { noun, link } : [],
+);
+
 export interface Target {
   resource?: Resource;
   /** Such as `the policy of the bucket "archive"`, for saying where a statement belongs. */
@@ -82,9 +87,13 @@ export function targetOf(graph: Graph, arn: string, action: string): Target {
   const resource = service === "kms" ? findKey(graph, arn) : graph.find(kind.types, holder);
   const name = `the ${kind.noun} ${resource ? `"${resource.name}"` : shown(holder)}`;
   const policyName = `the ${kind.noun === "role" ? "trust policy" : "policy"} of ${name}`;
-  const read = ({ inputs }: Resource) =>
-    kind.input && inputs[kind.input] ? readPolicy(inputs[kind.input], policyName) : [];
-  const separate = kind.link ? linkedPolicies(graph.linkedTo(resource ?? holder, kind.link), read) : [];
+  const read = ({ inputs }: Resource) => {
+    if (!kind.input || !inputs[kind.input]) return [];
+    const policy = readPolicy(inputs[kind.input], policyName);
+    return service === "kms" ? withoutIdleStatements(policy) : policy;
+  };
+  const setters = kind.link && graph.linkedTo(resource ?? holder, kind.link);
+  const separate = setters ? [...linkedPolicies(setters, read), ...rivalry(setters, policyName)] : [];
   // A separate policy resource is written last, and replaces the one that the resource was created with.
   const policies = separate.length > 0 || !resource ? separate : listOf(read(resource));
   if (!resource && policies.length === 0) {
@@ -94,7 +103,7 @@ export function targetOf(graph: Graph, arn: string, action: string): Target {
   if (service === "kms" && policies.length === 0) policies.push(defaultKeyPolicy(place, policyName));
   if (service === "kms")
     policies.push(...linkedPolicies(graph.linkedTo(resource ?? holder, KEY_GRANTS), grantAsPolicy));
-  if (service === "lambda") policies.push(...permissionsOf(graph, resource ?? holder));
+  if (service === "lambda") policies.push(...permissionsOf(graph, resource ?? holder, arn));
   return { resource, policyName, place, policies, mustAllow: kind.mustAllow, onlyAdds: kind.onlyAdds, isGuarded: true };
 }
 
@@ -102,6 +111,20 @@ export function targetOf(graph: Graph, arn: string, action: string): Target {
 export function findKey(graph: Graph, identifier: unknown, near?: Resource): Resource | undefined {
   const alias = graph.find(types.KEY_ALIAS, identifier, near);
   return alias ? graph.follow(alias, "targetKeyId", types.KEY) : graph.find(types.KEY, identifier, near);
+}
+
+/** KMS accepts a statement with no Resource, and ignores it. */
+function withoutIdleStatements(policy: Policy): Policy {
+  return {
+    ...policy,
+    statements: policy.statements.filter(({ resources, notResources }) => resources ?? notResources),
+  };
+}
+
+function rivalry({ certain }: Linked, policyName: string): Policy[] {
+  if (certain.length < 2) return [];
+  const names = certain.map(({ name }) => `"${name}"`).join(" and ");
+  return [unseenPolicy(policyName, `is set by ${names}, and only the one that is written last holds`)];
 }
 
 function allowing(label: string, statement: Properties): Policy {
@@ -120,9 +143,17 @@ function grantAsPolicy({ name, inputs }: Resource): Policy {
   return policy;
 }
 
-function permissionsOf(graph: Graph, target: Resource | string): Policy[] {
+/** A function, each of its aliases and each of its versions has a policy of its own. */
+function permissionsOf(graph: Graph, target: Resource | string, arn: string): Policy[] {
   const names = typeof target === "string" ? [target, target.split(":").at(-1)!] : [target];
-  return names.flatMap((name) => linkedPolicies(graph.linkedTo(name, PERMISSIONS), permissionAsPolicy));
+  const qualifier = arn.split(":")[7];
+  const fits = ({ inputs }: Resource) =>
+    isUnknown(arn) || isUnknown(inputs.qualifier) || knownText(inputs.qualifier) === qualifier;
+  const read = (permission: Resource) => (fits(permission) ? permissionAsPolicy(permission) : []);
+  return [
+    ...names.flatMap((name) => linkedPolicies(graph.linkedTo(name, PERMISSIONS), read)),
+    ...(qualifier ? graph.linkedTo(arn, PERMISSIONS).certain.map(permissionAsPolicy) : []),
+  ];
 }
 
 function permissionAsPolicy({ name, inputs }: Resource): Policy {

@@ -48,8 +48,15 @@ function coversPrincipal({ principals, notPrincipals, effect }: Statement, reque
   if (principals) return naming(principals, request.principal);
   if (!notPrincipals) return EVERYONE;
   // AWS applies a Deny with NotPrincipal to every principal that has a permissions boundary.
-  const excepted = effect === "Deny" && isBounded ? NO : or(...Object.values(naming(notPrincipals, request.principal)));
+  const excepted = effect === "Deny" && isBounded ? NO : isExcepted(notPrincipals, request.principal);
   return { ...EVERYONE, itself: not(excepted) };
+}
+
+/** AWS may test a caller's account and the caller one after the other, so naming only one of them settles nothing. */
+function isExcepted(element: Record<string, string[]>, principal: Principal): Truth {
+  const { itself, role, account } = naming(element, principal);
+  if (principal.kind === "service" || principal.kind === "federated") return itself;
+  return or(and(or(itself, role), account), and(or(itself, role, account), MAYBE));
 }
 
 export function readPolicies(policies: Policy[], request: Request, isBounded = false): Reading {
@@ -91,7 +98,9 @@ function addStatement(reading: Reading, statement: Statement, policy: Policy, re
   }
   if (and(applies, isNamed) === MAYBE) {
     const isPartial = resource === MAYBE && isUnknown(request.resource);
-    const subject = keysThat(MAYBE) || (isPartial ? "the rest of the resource's name" : "a value");
+    const isHalfNamed = statement.notPrincipals && isNamed === MAYBE;
+    const value = isHalfNamed ? "how AWS reads a NotPrincipal without both the role and its account" : "a value";
+    const subject = keysThat(MAYBE) || (isPartial ? "the rest of the resource's name" : value);
     const doubt = `${where} depends on ${subject}, which cannot be seen`;
     reading.doubts[statement.effect].push(statement.isRough ? `${policy.label} is outside this stack` : doubt);
   }

@@ -3,7 +3,7 @@ import { matchesTag, type Settings } from "../../agents/fluent-bit-config";
 import { deliverFluentd } from "../../agents/fluentd-delivery";
 import { type Output, outputsOf, tailsOf } from "../../agents/pod-agent-parts";
 import { isDaemonSet, type PodAgent, podAgentsOf } from "../../agents/pod-agents";
-import { podsGetRole } from "../../eks/hops";
+import { networkOfCluster, podsGetRole } from "../../eks/hops";
 import { CONFIG_MAP } from "../../eks/types";
 import { type FlowDraft, type FlowFinder, type Hop, type Onward, step } from "../../flows";
 import type { Graph } from "../../graph";
@@ -87,7 +87,7 @@ function startsAlike(...patterns: [string, string]): boolean {
 function deliver(graph: Graph, { pods }: PodAgent, { destination, fluentd, plugin }: Output): Onward {
   if (destination.kind === "loki") return pushToLoki(graph, { pods, url: destination.url, tenant: destination.tenant });
   const { role, sessionTags, hops: signIn } = podsGetRole(graph, pods);
-  const agent = { role: role ?? UNKNOWN, sessionTags };
+  const agent = { role: role ?? UNKNOWN, sessionTags, network: networkOfCluster(graph, pods.resource) };
   const onward = fluentd ? deliverFluentd(graph, fluentd, agent) : deliverToAws(graph, destination, agent);
   if (!onward) {
     const name = ("url" in destination && destination.url) || plugin;

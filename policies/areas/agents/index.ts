@@ -11,6 +11,7 @@ import { agentOutlastsOutages } from "./agent-outlasts-outages";
 import { agentParsesContainerd } from "./agent-parses-containerd";
 import { agentRunsOnEveryNode } from "./agent-runs-on-every-node";
 import { agentSurvivesLongLines } from "./agent-survives-long-lines";
+import { unseenAgent } from "./unseen-agent";
 
 export const agents: Area = {
   title: "Log agents",
@@ -27,5 +28,5 @@ export const agents: Area = {
     agentMayReadPods,
     agentRunsOnEveryNode,
   ],
-  finders: [agentFlow],
+  finders: [agentFlow, unseenAgent],
 };

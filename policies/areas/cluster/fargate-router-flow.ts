@@ -2,6 +2,7 @@ import { deliverToAws } from "../../agents/aws-delivery";
 import { fluentBitDestination } from "../../agents/destinations";
 import type { Settings } from "../../agents/fluent-bit-config";
 import { clusterOf, partsOf } from "../../eks/clusters";
+import { networkOfCluster } from "../../eks/hops";
 import { canMatchNamespace, isRouterConfig, readRouterConfig, routerFiles } from "../../eks/router";
 import { routerRefusals } from "../../eks/router-refusals";
 import { FARGATE_PROFILE } from "../../eks/types";
@@ -53,7 +54,7 @@ function presumedWriters(graph: Graph, configMap: Resource): Writer[] {
   }));
 }
 
-function flowOf(graph: Graph, output: Settings, all: Writer[], retags: boolean): FlowDraft[] {
+function flowOf(graph: Graph, configMap: Resource, output: Settings, all: Writer[], retags: boolean): FlowDraft[] {
   const destination = fluentBitDestination(output);
   if (!destination) return [];
   const isMatched = (namespace: string) => canMatchNamespace(output, namespace);
@@ -70,7 +71,7 @@ function flowOf(graph: Graph, output: Settings, all: Writer[], retags: boolean):
     hops: [step(ROUTER, elsewhere.name, "unknown", "That server is outside this stack.")],
   };
   const ways = [...new Set(writers.map(({ role }) => role))].map(
-    (role) => deliverToAws(graph, destination, { role }) ?? unseen,
+    (role) => deliverToAws(graph, destination, { role, network: networkOfCluster(graph, configMap) }) ?? unseen,
   );
   const missed = `Match ${output.get("match")} fits the tag of no profile's pod: kube.var.log.containers.<pod>_<namespace>_<container>-<id>.log.`;
   const routing = matched.length > 0 ? [] : [step(from.name, ROUTER, retags ? "unknown" : "blocked", missed)];
@@ -96,6 +97,6 @@ export const fargateRouterFlow: FlowFinder = {
       profiles.length > 0 ? profiles.map((each) => profileWriter(graph, each)) : presumedWriters(graph, configMap);
     const { filters, outputs } = readRouterConfig(files);
     const retags = filters.some(({ name }) => name === "rewrite_tag");
-    return outputs.flatMap((output) => flowOf(graph, output, writers, retags));
+    return outputs.flatMap((output) => flowOf(graph, configMap, output, writers, retags));
   },
 };

@@ -3,7 +3,7 @@ import { deliverFluentd } from "../../agents/fluentd-delivery";
 import { access, type FlowDraft, type FlowFinder, type Hop, type Onward, step, type Verdict } from "../../flows";
 import type { Graph } from "../../graph";
 import { type Resource, UNKNOWN } from "../../resource";
-import { ecsAssumes, roleOfTask, TASK_HOLDERS, taskInputs, usersOfDriver } from "../../tasks";
+import { ecsAssumes, networkOfTask, roleOfTask, TASK_HOLDERS, taskInputs, usersOfDriver } from "../../tasks";
 import { listOf, objectsIn } from "../../values";
 import { type Router, routerOf, type RouterOutput } from "./firelens";
 
@@ -39,7 +39,7 @@ export const fireLensFlow: FlowFinder = {
 function deliver(graph: Graph, task: Resource, { destination, fluentd }: RouterOutput): Onward | undefined {
   if (!destination) return undefined;
   const role = roleOfTask(graph, task, "taskRoleArn");
-  const agent = { role: role ?? graph.arnNear(task, "iam", UNKNOWN, "") };
+  const agent = { role: role ?? graph.arnNear(task, "iam", UNKNOWN, ""), network: networkOfTask(graph, task) };
   const onward = fluentd ? deliverFluentd(graph, fluentd, agent) : deliverToAws(graph, destination, agent);
   if (!onward) {
     const to = {

@@ -7,6 +7,7 @@ import { noOpenTrust } from "./no-open-trust";
 import { noStaticKeys } from "./no-static-keys";
 import { noWildcardActions } from "./no-wildcard-actions";
 import { noWildcardResources } from "./no-wildcard-resources";
+import { onePolicyPerResource } from "./one-policy-per-resource";
 import { policyIsWellFormed } from "./policy-is-well-formed";
 import { servicePrincipalHasSource } from "./service-principal-has-source";
 
@@ -18,6 +19,7 @@ export const iam: Area = {
     noWildcardResources,
     actionsExist,
     policyIsWellFormed,
+    onePolicyPerResource,
     noOpenTrust,
     noOpenResourcePolicy,
     servicePrincipalHasSource,

@@ -1,7 +1,7 @@
-import { processorsOf, S3_DESTINATION } from "../../flows";
+import { kinesisSourceOf, processorsOf, S3_DESTINATION } from "../../flows";
 import type { StackRule } from "../../rule";
 import { isSubscribed } from "../../subscriptions";
-import { FIREHOSE } from "../../types";
+import { FIREHOSE, KINESIS_STREAM } from "../../types";
 import { isUnknown, knownText, listOf, valueAt } from "../../values";
 
 export const noDoubleGzip: StackRule = {
@@ -20,10 +20,11 @@ export const noDoubleGzip: StackRule = {
     const unpacks =
       isHidden ||
       processorsOf(stream).some(({ type }) => type === "Decompression" || type === "Lambda" || isUnknown(type));
+    const receiver = graph.find(KINESIS_STREAM, kinesisSourceOf(graph, stream)) ?? stream;
     return (
       format !== "UNCOMPRESSED" &&
       !unpacks &&
-      isSubscribed(graph, stream) &&
+      isSubscribed(graph, receiver) &&
       `The stream receives gzip from CloudWatch Logs, and compresses it twice with ${format}.`
     );
   },

@@ -9,19 +9,25 @@ import { readSubscription, SUBSCRIPTIONS, targetOfDestination } from "../../subs
 import { BUCKET, BUCKET_LOGGING, FIREHOSE, FUNCTION, LOG_DESTINATION } from "../../types";
 import { isUnknown, knownText, valueAt } from "../../values";
 
+const OWN_ACCESS_LOGS = "The bucket receives its own access logs, which loops.";
+
 export const noSelfIngestion: StackRule = {
   name: "no-self-ingestion",
   summary: "A pipeline does not take in the logs that it writes itself.",
   reason: "Each delivery then causes another, and the loop is billed until someone notices.",
   remedy: "Leave the pipeline's own log groups out of the subscription, and send access logs to another bucket.",
   level: "mandatory",
-  types: [...SUBSCRIPTIONS, ...BUCKET_LOGGING],
+  types: [...SUBSCRIPTIONS, ...BUCKET_LOGGING, ...BUCKET],
   checkInStack(resource, { graph }) {
+    if (BUCKET.includes(resource.type)) {
+      const targets = ["logging", "loggings.0"].map((path) => graph.follow(resource, `${path}.targetBucket`, BUCKET));
+      return targets.includes(resource) && OWN_ACCESS_LOGS;
+    }
     if (BUCKET_LOGGING.includes(resource.type)) {
       const [source, target] = ["bucket", "targetBucket"].map(
         (path) => graph.follow(resource, path, BUCKET) ?? knownText(resource.inputs[path]),
       );
-      return source && source === target && "The bucket receives its own access logs, which loops.";
+      return source && source === target && OWN_ACCESS_LOGS;
     }
     const { destination, groupName, excluded } = readSubscription(graph, resource) ?? {};
     const here = graph.placeOf(resource);

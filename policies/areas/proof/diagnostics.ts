@@ -9,8 +9,9 @@ export const functionDiagnostics: flows.FlowFinder = {
   purpose: "diagnostics",
   types: FUNCTION,
   find(deployed, graph) {
-    // A function that names no group may well not be meant to log.
-    const group = graph.arnAt(deployed, "loggingConfig.logGroup", LOG_GROUP);
+    // A function that has no group may well not be meant to log.
+    const byDefault = graph.find(LOG_GROUP, `/aws/lambda/${graph.nameOf(deployed)}`, deployed);
+    const group = graph.arnAt(deployed, "loggingConfig.logGroup", LOG_GROUP) ?? (byDefault && graph.arnOf(byDefault));
     if (!group) return [];
     const { role } = flows.functionCaller(graph, deployed);
     const use = { role, group, region: graph.placeOf(deployed).region };

@@ -9,6 +9,7 @@ import { isObject, isUnknown, knownText, valueAt } from "../../values";
 
 const NAMES_A_SOURCE = /SOURCE|SRC|INPUT|READ|FROM|CONFIG|ASSET/i;
 const NAMES_A_DESTINATION = /LOG|DEST|TARGET|OUTPUT|ARCHIVE|SINK|EXPORT|WRITE/i;
+const NAMES_A_PREFIX = /^((S3|BUCKET|KEY|OBJECT|DEST|DESTINATION|TARGET|OUTPUT|ARCHIVE)_)*PREFIX$/i;
 
 /** The code of someone else's function decides these. */
 const UNSEEN_HEADERS = Object.fromEntries(
@@ -83,10 +84,29 @@ function foreignFlow(graph: Graph, deployed: Resource, from: flows.End, named: N
   const to = flows.bucketEnd(graph, best.use);
   const mayRead = () => attempts.some(({ use }) => flows.readFromBucket(graph, use)[0]!.verdict === "delivers");
   if (best.mayPut || NAMES_A_DESTINATION.test(variable) || !mayRead()) {
-    return [{ from, to, hops: [...flows.functionRuns(graph, deployed), ...best.hops] }];
+    return [
+      {
+        from,
+        to,
+        hops: [...flows.functionRuns(graph, deployed), ...best.hops, ...statedPrefix(graph, deployed, best.use)],
+      },
+    ];
   }
   const reason = `The function may read the bucket in ${variable}, and it cannot be seen whether its code also writes there. If it does: ${best.hops[0]!.reasons.join(" ")}`;
   return [{ from, to, hops: [flows.step(caller.role, to.name, "unknown", reason)] }];
+}
+
+/** A prefix in the environment that the role may not write under. Only the code knows whether it is this bucket's. */
+function statedPrefix(graph: Graph, deployed: Resource, use: flows.BucketUse): flows.Hop[] {
+  const variables = Object.entries(valueAt(deployed.inputs, "environment.variables"));
+  const refusals = variables.flatMap(([variable, value]) => {
+    const prefix = NAMES_A_PREFIX.test(variable) && knownText(value);
+    if (!prefix) return [];
+    const [put] = flows.writeToBucket(graph, { ...use, prefix });
+    return put!.verdict === "blocked" && `If the function writes under ${variable}: ${put!.reasons.join(" ")}`;
+  });
+  const isAnyAllowed = refusals.includes(false);
+  return isAnyAllowed ? [] : refusals.map((reason) => flows.step(use.role, use.bucket, "unknown", String(reason)));
 }
 
 function prefixesInPolicies(graph: Graph, role: string, bucket: string): string[] {

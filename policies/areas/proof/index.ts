@@ -2,7 +2,7 @@ import type { Area } from "../../rule";
 import { deliveryBlocked, deliveryUnknown } from "./delivery";
 import { firehoseDiagnostics, functionDiagnostics } from "./diagnostics";
 import { functionToBucket } from "./function-to-bucket";
-import { alarmsToTopic, bucketNotification, queueToFunction } from "./notifications";
+import { alarmsToTopic, bucketNotification, queueToFunction, topicToQueue } from "./notifications";
 import { resourceIsReadable } from "./resource-is-readable";
 import { ruleToFunction, scheduleToFunction } from "./schedules";
 import { firehoseToBucket, logDestination, subscription } from "./subscriptions";
@@ -20,6 +20,7 @@ export const proof: Area = {
     scheduleToFunction,
     ruleToFunction,
     bucketNotification,
+    topicToQueue,
     queueToFunction,
     functionDiagnostics,
     firehoseDiagnostics,

@@ -1,11 +1,21 @@
-import { bucketNameIn, splitArn } from "../../arn";
+import { accountInArn, bucketNameIn, splitArn } from "../../arn";
 import * as flows from "../../flows";
 import { isAwsManagedKey, keyArnOf } from "../../flows/keys";
 import type { Graph, Link } from "../../graph";
 import type { RequestContext } from "../../iam/context";
-import { targetOf } from "../../iam/resource-policies";
+import { holderOf, targetOf } from "../../iam/resource-policies";
 import { type Resource, UNKNOWN } from "../../resource";
-import { ALARM, BUCKET, BUCKET_NOTIFICATION, EVENT_SOURCE_MAPPING, FUNCTION, KEY, QUEUE, TOPIC } from "../../types";
+import {
+  ALARM,
+  BUCKET,
+  BUCKET_NOTIFICATION,
+  EVENT_SOURCE_MAPPING,
+  FUNCTION,
+  KEY,
+  QUEUE,
+  TOPIC,
+  TOPIC_SUBSCRIPTION,
+} from "../../types";
 import { isUnknown, listOf } from "../../values";
 
 const S3 = "s3.amazonaws.com";
@@ -44,13 +54,38 @@ export const bucketNotification: flows.FlowFinder = {
   },
 };
 
+/** The second step of a fan-out from a bucket to several queues. */
+export const topicToQueue: flows.FlowFinder = {
+  kind: "topic-to-queue",
+  purpose: "trigger",
+  types: TOPIC_SUBSCRIPTION,
+  find(subscription, graph) {
+    const queue = graph.follow(subscription, "endpoint", QUEUE);
+    if (subscription.inputs.protocol !== "sqs" || !queue) return [];
+    const arn = graph.arnAt(subscription, "topic", TOPIC) ?? UNKNOWN;
+    const principal = "sns.amazonaws.com";
+    const context = {
+      "aws:SourceArn": arn,
+      "aws:SourceAccount": accountInArn(arn) ?? UNKNOWN,
+      "aws:SourceOwner": UNKNOWN,
+    };
+    const hops = [
+      flows.access(graph, { principal, action: "sqs:SendMessage", resource: graph.arnOf(queue), context }),
+      ...keyHops(graph, queue, principal, ["kms:GenerateDataKey", "kms:Decrypt"], context),
+    ];
+    const topic = graph.find(TOPIC, arn);
+    const from = topic ? flows.resourceEnd(graph, topic, "topic") : flows.beyondSight("topic", arn).to;
+    return [{ from, to: flows.resourceEnd(graph, queue, "queue"), hops }];
+  },
+};
+
 export const queueToFunction: flows.FlowFinder = {
   kind: "queue-to-function",
   purpose: "trigger",
   types: EVENT_SOURCE_MAPPING,
   find(mapping, graph) {
     const arn = graph.arnAt(mapping, "eventSourceArn", QUEUE) ?? "";
-    const consumer = graph.follow(mapping, "functionName", FUNCTION);
+    const consumer = graph.find(FUNCTION, holderOf(graph.arnAt(mapping, "functionName", FUNCTION) ?? ""));
     if (splitArn(arn)?.service !== "sqs" || !consumer) return [];
     const queue = graph.find(QUEUE, arn);
     // Lambda polls from its own network, with the function's role.
@@ -61,6 +96,9 @@ export const queueToFunction: flows.FlowFinder = {
       ...actions.map((action) => flows.access(graph, { principal: role, action, resource: arn })),
       ...(queue ? keyHops(graph, queue, role, ["kms:Decrypt"]) : []),
     ];
+    if (mapping.inputs.enabled === false) {
+      hops.push(flows.step(arn, consumer.name, "unknown", "The mapping is disabled, so it passes on no message."));
+    }
     const from = queue ? flows.resourceEnd(graph, queue, "queue") : flows.beyondSight("queue", arn).to;
     return [{ from, to: flows.resourceEnd(graph, consumer, "function"), hops }];
   },

@@ -59,7 +59,7 @@ export const firehoseToBucket: flows.FlowFinder = {
   kind: "firehose-to-bucket",
   types: FIREHOSE,
   find(stream, graph) {
-    if (isSubscribed(graph, stream) || !stream.inputs[flows.S3_DESTINATION]) return [];
+    if (isSubscribed(graph, stream)) return [];
     return [{ from: flows.resourceEnd(graph, stream, "Firehose stream"), ...flows.firehoseDelivers(graph, stream) }];
   },
 };
@@ -142,7 +142,8 @@ function putRecords(graph: Graph, role: string, stream: string): flows.Onward {
   const to = resource
     ? flows.resourceEnd(graph, resource, "Kinesis stream")
     : flows.beyondSight("Kinesis stream", stream).to;
-  return { to, hops: [flows.access(graph, { principal: role, action: "kinesis:PutRecord", resource: stream })] };
+  const use = { role, stream, actions: ["kinesis:PutRecord"], keyAction: "kms:GenerateDataKey" };
+  return { to, hops: flows.useKinesis(graph, use) };
 }
 
 function logsPrincipal({ region }: Place): string {

@@ -1,7 +1,7 @@
 import * as flows from "../../flows";
 import type { Graph } from "../../graph";
 import { type Properties, type Resource, UNKNOWN } from "../../resource";
-import { ecsAssumes, roleOfTask, TASK_HOLDERS, taskInputs } from "../../tasks";
+import { ecsAssumes, networkOfTask, roleOfTask, TASK_HOLDERS, taskInputs } from "../../tasks";
 import { LOG_GROUP } from "../../types";
 import { isObject, knownText, listOf, objectsIn, parseJson } from "../../values";
 
@@ -36,6 +36,7 @@ function awslogs(graph: Graph, task: Resource, container: string, options: Prope
   const [group, prefix] = [options["awslogs-group"], knownText(options["awslogs-stream-prefix"])];
   const use = {
     role: role ?? graph.arnNear(task, "iam", UNKNOWN, ""),
+    network: networkOfTask(graph, task),
     group: group ?? UNKNOWN,
     region: options["awslogs-region"] ?? graph.placeOf(task).region,
     streamPrefix: prefix && `${prefix}/${container}/`,

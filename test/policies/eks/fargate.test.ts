@@ -8,7 +8,14 @@ import { allow, edited, findings, firstPreview, flowsOf, resource, role } from "
 
 const section = (header: string, ...settings: string[]) => [`[${header}]`, ...settings].join("\n  ") + "\n";
 const toGroup = (...more: string[]) =>
-  section("OUTPUT", "Name cloudwatch_logs", "region eu-west-1", "log_group_name apps", ...more);
+  section(
+    "OUTPUT",
+    "Name cloudwatch_logs",
+    "region eu-west-1",
+    "log_group_name apps",
+    "log_stream_prefix pod-",
+    ...more,
+  );
 const OUTPUT = toGroup("Match *", "Retry_Limit no_limits");
 const WRITE = ["logs:CreateLogStream", "logs:PutLogEvents"];
 

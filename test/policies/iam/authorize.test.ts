@@ -125,8 +125,10 @@ describe("statements", () => {
   });
 
   test("a Deny with NotPrincipal spares only those that it names", () => {
-    const except = (AWS: string) => bucketPolicy(deny("s3:*", OBJECTS, { NotPrincipal: { AWS } }));
-    expect(ask([writer(put), except(bare.outputs.arn)]).decision).toBe("allowed");
+    const except = (...AWS: string[]) => bucketPolicy(deny("s3:*", OBJECTS, { NotPrincipal: { AWS } }));
+    expect(ask([writer(put), except(bare.outputs.arn, ACCOUNT)]).decision).toBe("allowed");
+    expect(ask([writer(put), except(bare.outputs.arn)]).decision).toBe("unknown");
+    expect(ask([writer(put), except(ACCOUNT)]).decision).toBe("unknown");
     expect(ask([writer(put), except(`arn:aws:iam::${ACCOUNT}:role/other`)]).decision).toBe("denied");
   });
 
