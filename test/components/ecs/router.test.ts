@@ -146,7 +146,7 @@ describeWith(["fluent-bit"], "the durable router", () => {
 
     await (await connectContainer(`${folder}/fluent.sock`)).write(["hello"]);
     await waitFor(agent.output, () => loki.entries.length > 0);
-    expect(agent.output()).not.toContain("storage_strategy='memory'");
+    expect(agent.output().match(/forward\.\d] storage_strategy='filesystem'/g)).toHaveLength(2);
     expect(readFileSync(`${folder}/main.conf`, "utf8").match(/Mem_Buf_Limit.*/g)).toEqual(
       Array(2).fill("Mem_Buf_Limit 1"),
     );
