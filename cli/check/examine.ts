@@ -8,6 +8,7 @@ import type { StackConfig } from "../../stacks/config";
 import { deployFromConfig, planStack } from "../../stacks/program";
 import { BadInput } from "../bad-input";
 import { evaluate } from "../evaluate";
+import { withOwnAccount } from "../own-account";
 import { findStackFile, readStackFile } from "../stack-file";
 import { type StateResource, toResource } from "../state";
 import { readPolicyFile } from "./policy-file";
@@ -53,7 +54,7 @@ export async function examine(subject: Subject): Promise<Examination> {
 export async function readSubjectFile(subject: Subject) {
   const withOverrides = readOverrides(subject);
   const file = subject.config ?? findStackFile(subject.stack ?? DEFAULT_STACK);
-  const stackFile = readStackFile(file);
+  const stackFile = withOwnAccount(readStackFile(file));
   const { config } = await planStack(stackFile);
   const own = (config.policy ?? {}) as PolicyConfig;
   const mistakes = under("logflume:policy", mistakesIn(own, RULES));

@@ -1,4 +1,4 @@
-import type { Violation } from "../../policies";
+import type { Flow, Violation } from "../../policies";
 import { caveatsOf, type CostEstimate, money } from "../../policies/cost/estimate";
 import { masked, nameOfUrn, typeOfUrn } from "../state";
 import type { Examination } from "./examine";
@@ -34,9 +34,14 @@ export function toText(examination: Examination): string {
   return sections.map((lines) => lines.map(printable).join("\n")).join("\n\n");
 }
 
+/** Before triggers and diagnostics. */
+export function logsFirst(flows: Flow[]): Flow[] {
+  return flows.toSorted((a, b) => Number(b.purpose === "logs") - Number(a.purpose === "logs"));
+}
+
 export function flowLines({ flows }: Pick<Examination, "flows">): string[] {
   if (flows.length === 0) return ["No log flows were found."];
-  return ["Flows", ...flows.map(({ verdict, from, to }) => `  ${verdict.padEnd(9)} ${from} → ${to}`)];
+  return ["Flows", ...logsFirst(flows).map(({ verdict, from, to }) => `  ${verdict.padEnd(9)} ${from} → ${to}`)];
 }
 
 function costLines(cost: CostEstimate): string[] {

@@ -3,7 +3,7 @@ import { caveatsOf, type CostEstimate, money } from "../../policies/cost/estimat
 import { Graph } from "../../policies/graph";
 import type { Retention } from "../../policies/retention";
 import type { Examination } from "../check/examine";
-import { countOf, describe } from "../check/print";
+import { countOf, describe, logsFirst } from "../check/print";
 import { type Destination, destinationsOf } from "./destinations";
 import { diagram } from "./diagram";
 import { html, list, type Markup, table } from "./html";
@@ -62,13 +62,14 @@ function summary({ resources, flows, violations: all, cost }: Examination): Mark
 }
 
 function flowTable(flows: Flow[]): Markup {
-  const logsFirst = flows.toSorted((a, b) => Number(b.purpose === "logs") - Number(a.purpose === "logs"));
-  const rows = VERDICTS.flatMap((verdict) => logsFirst.filter((flow) => flow.verdict === verdict)).map((flow) => [
-    html`<b class="${flow.verdict}">${flow.verdict}</b>`,
-    flow.from,
-    list([flow.to, ...flow.reasons.map((reason) => html`<span class="note">${reason}</span>`)]),
-    flow.purpose,
-  ]);
+  const rows = VERDICTS.flatMap((verdict) => logsFirst(flows).filter((flow) => flow.verdict === verdict)).map(
+    (flow) => [
+      html`<b class="${flow.verdict}">${flow.verdict}</b>`,
+      flow.from,
+      list([flow.to, ...flow.reasons.map((reason) => html`<span class="note">${reason}</span>`)]),
+      flow.purpose,
+    ],
+  );
   return table(["Verdict", "From", "To", "Carries"], rows);
 }
 

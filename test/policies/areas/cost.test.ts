@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
-import { judge, type PolicyConfig } from "../../policies";
-import { estimateCost } from "../../policies/cost/estimate";
-import { DAYS_A_MONTH } from "../../policies/cost/prices";
-import { Graph } from "../../policies/graph";
-import { deployConfig } from "../support/deployment";
-import { findings } from "./support";
+import { judge, type PolicyConfig } from "../../../policies";
+import { estimateCost } from "../../../policies/cost/estimate";
+import { DAYS_A_MONTH } from "../../../policies/cost/prices";
+import { Graph } from "../../../policies/graph";
+import { deployConfig } from "../../support/deployment";
+import { findings } from "../support";
 
 /** So many decimal gigabytes make one of those that AWS bills. */
 const BILLED = 2 ** 30 / 1e9;
