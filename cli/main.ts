@@ -34,7 +34,7 @@ function read<Options extends ParseArgsOptionsConfig>(args: string[], options: O
 const COMMANDS: Record<string, (args: string[]) => Promise<number>> = {
   async check(args) {
     // The SDK records a stack trace for every promise that it makes, which is a fifth of a large check.
-    Error.stackTraceLimit = 2;
+    if (!process.env.LOGFLUME_DEBUG) Error.stackTraceLimit = 0;
     const options = read(args, { state: text, sarif: text, json: { type: "boolean" } });
     return (await import("./check/index.js")).runCheck(options);
   },
@@ -69,6 +69,7 @@ main(process.argv.slice(2)).then(
   (error: unknown) => {
     const isBadInput = error instanceof BadInput || RunError.isInstance(error);
     console.error(isBadInput ? (error as Error).message : error);
+    if (!isBadInput && Error.stackTraceLimit === 0) console.error("Set LOGFLUME_DEBUG=1 for a stack trace.");
     process.exitCode = isBadInput ? 2 : 3;
   },
 );

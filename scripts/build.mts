@@ -28,15 +28,21 @@ await step("library", library, async () => {
   for (const stale of [...LIBRARY_FOLDERS, ".stamps/declarations"]) {
     rmSync(`dist/${stale}`, { recursive: true, force: true });
   }
-  await build({
-    entryPoints: library,
-    outdir: "dist",
-    outbase: ".",
+  // Pulumi loads programs, plugins and policy packs with require.
+  const commonJs = {
     platform: "node",
     format: "cjs",
     target: "node22",
-    // Pulumi loads programs, plugins and policy packs with require.
     supported: { "dynamic-import": false },
+  } as const;
+  await build({ ...commonJs, entryPoints: library, outdir: "dist", outbase: "." });
+  // The command is one file, because finding and reading several hundred takes longer than judging a stack.
+  await build({
+    ...commonJs,
+    entryPoints: ["cli/main.ts"],
+    outfile: "dist/cli/main.js",
+    bundle: true,
+    packages: "external",
   });
   const { writeSchemas } = await import("./schema/write.mts");
   writeSchemas(library);

@@ -1,5 +1,5 @@
 import { OptionsError, suggestion, under } from "../../components/shared/options";
-import { judge, type Judgement, type PolicyConfig, type Resource, RULES } from "../../policies";
+import { judge, type Judgement, type PolicyConfig, type Resource, RULES } from "../../policies/index";
 import { PolicyPreset } from "../../policies/config";
 import { type CostEstimate, estimateCost } from "../../policies/cost/estimate";
 import { Graph } from "../../policies/graph";

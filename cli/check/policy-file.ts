@@ -1,7 +1,7 @@
 import { OptionsError } from "../../components/shared/options";
 import { isMapping, OptionReader } from "../../components/shared/options/reader";
 import { schemaOf } from "../../components/shared/options/schema";
-import { type PolicyConfig, RULES } from "../../policies";
+import { type PolicyConfig, RULES } from "../../policies/index";
 import { fromEngineConfig } from "../../policies/engine/config";
 import { mistakesIn } from "../../policies/settings";
 import { BadInput } from "../bad-input";

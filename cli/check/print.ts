@@ -1,4 +1,4 @@
-import type { Flow, Violation } from "../../policies";
+import type { Flow, Violation } from "../../policies/index";
 import { caveatsOf, type CostEstimate, money } from "../../policies/cost/estimate";
 import { masked, nameOfUrn, typeOfUrn } from "../state";
 import type { Examination } from "./examine";

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { RULES, type Violation } from "../../policies";
+import { RULES, type Violation } from "../../policies/index";
 import { nameOfUrn } from "../state";
 import type { Examination } from "./examine";
 

@@ -1,5 +1,5 @@
 // Who can read and write where the logs end up, and how long they stay.
-import type { Flow } from "../../policies";
+import type { Flow } from "../../policies/index";
 import { authorizerOf } from "../../policies/flows/hops";
 import { logGroupArn } from "../../policies/flows/log-group-hops";
 import type { Graph } from "../../policies/graph";

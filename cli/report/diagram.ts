@@ -1,5 +1,5 @@
 // Sources on the left, destinations on the right, and a band for each account.
-import type { Flow } from "../../policies";
+import type { Flow } from "../../policies/index";
 import { typeOfUrn } from "../state";
 import { html, type Markup } from "./html";
 

@@ -1,4 +1,4 @@
-import type { Flow } from "../../policies";
+import type { Flow } from "../../policies/index";
 import { caveatsOf, type CostEstimate, money } from "../../policies/cost/estimate";
 import { Graph } from "../../policies/graph";
 import type { Retention } from "../../policies/retention";

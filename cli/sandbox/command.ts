@@ -2,7 +2,7 @@ import path from "node:path";
 import { CommandError } from "@pulumi/pulumi/automation";
 import { shortHash } from "../../components/shared/names";
 import { suggestion } from "../../components/shared/options";
-import { judge } from "../../policies";
+import { judge } from "../../policies/index";
 import { SETTINGS_POLICY } from "../../policies/engine/config";
 import { deployFromConfig } from "../../stacks/program";
 import { BadInput } from "../bad-input";
