@@ -100,7 +100,9 @@ function hostInputs({ options }: ProcessPlan): Section[] {
   };
   return [
     ...(units.length > 0 ? [journal] : []),
-    ...(files.length > 0 ? [tailInput("host", { path: globList(files), tag: "host.files", path_key: "file" })] : []),
+    ...(files.length > 0
+      ? [tailInput("host", { path: globList(files), tag: "host.files", path_key: "log_file" })]
+      : []),
   ];
 }
 

@@ -132,7 +132,7 @@ function hostInputs({ options }: ProcessPlan): FluentdSections {
         tag: "host.files",
         positionFile: `${STATE_FOLDER}/host.pos`,
         parse: wholeLines("log"),
-        pathKey: "file",
+        pathKey: "log_file",
         params: { "@label": "@HOST" },
       }),
     !!options.hostLogs &&

@@ -24,7 +24,7 @@ export function fluentBitConfig({ options, targets, application, port }: Sidecar
     path: globList(options.files),
     exclude_path: globList(options.excludeFiles ?? []),
     tag: TAG,
-    path_key: "file",
+    path_key: "log_file",
   });
   const settings = JSON.stringify(keeperSettings(options)).replaceAll("$", "\\u0024");
   const metadata = {
@@ -40,8 +40,8 @@ export function fluentBitConfig({ options, targets, application, port }: Sidecar
     loki: {
       // A stream of its own keeps one pod's backlog from falling too far behind another pod's lines.
       labels: { job: "sidecar", namespace: options.namespace, application, pod },
-      metadata: { file: "$file" },
-      removeKeys: ["kubernetes", "file"],
+      metadata: { log_file: "$log_file" },
+      removeKeys: ["kubernetes", "log_file"],
     },
   };
   return renderYaml({

@@ -19,7 +19,7 @@ export function fluentdConfig({ options, targets, application, port }: SidecarPl
     tag: "raw.app",
     positionFile: POSITIONS,
     parse: wholeLines("log"),
-    pathKey: "file",
+    pathKey: "log_file",
     params: { "@label": "@LINES", refresh_interval: 1 },
   });
   const pod = "'pod_name', ENV['POD_NAME'], 'namespace_name', ENV['POD_NAMESPACE'], 'host', ENV['NODE_NAME']";
@@ -34,7 +34,7 @@ export function fluentdConfig({ options, targets, application, port }: SidecarPl
     section("source", { "@type": "logflume_keeper", pos_file: POSITIONS, ...keeperSettings(options) }),
     files,
     ...fluentdBase(port, options),
-    section("label @LINES", {}, joinRecords("@RECORDS", options, "file")),
+    section("label @LINES", {}, joinRecords("@RECORDS", options, "log_file")),
     section("label @RECORDS", {}, [
       ...mergeJsonFilters(options),
       transform({ kubernetes: `\${Hash[${pod}, 'application', ${rubyString(application)}]}` }),

@@ -16,7 +16,7 @@ import { KEEPERS, keeperSource } from "./plan";
 import { type SidecarParts, withSidecar } from "./pod";
 
 const COLUMNS = [
-  { name: "file", type: "string" },
+  { name: "log_file", type: "string" },
   { name: "kubernetes", type: "struct<namespace_name:string,pod_name:string,application:string,host:string>" },
 ];
 

@@ -120,7 +120,9 @@ for (const { agent, tools } of AGENTS) {
     });
 
     it("reads a host file whose name holds quotes, a line break and what looks like code", () => {
-      expect(inGroup("prod-node")).toMatchObject([{ log: "from the host", host: "node-1", file: node.root + HOSTILE }]);
+      expect(inGroup("prod-node")).toMatchObject([
+        { log: "from the host", host: "node-1", log_file: node.root + HOSTILE },
+      ]);
       expect([...node.aws.groups.get("prod-node")!.streams.keys()]).toEqual(["node-1"]);
     });
 

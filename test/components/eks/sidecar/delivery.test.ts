@@ -27,7 +27,7 @@ for (const { agent, tools } of AGENTS) {
       const pod = await prepareSidecar({ ...entry, shutdownSeconds: 120 });
       const sidecar = await pod.start("log-sidecar");
       const objectThenText = '{"a":1} and more';
-      pod.write(odd, text(['{"level":"info"}', objectThenText]));
+      pod.write(odd, text(['{"level":"info","file":"main.go"}', objectThenText]));
       pod.write("/var/log/app/gc.log", "left out\n");
       pod.write(FILE, `${text([...numbered(2000), ...JAVA_TRACE])}no line break`);
       expect(await sidecar.stop(), sidecar.output().slice(-3000)).toBe(0);
@@ -46,7 +46,8 @@ for (const { agent, tools } of AGENTS) {
       expect([...pod.aws.groups.get(logGroup)!.streams.keys()]).toEqual(["pod-1"]);
       expect(pod.aws.messages().map((line) => JSON.parse(line))).toContainEqual({
         level: "info",
-        file: pod.root + odd,
+        file: "main.go",
+        log_file: pod.root + odd,
         kubernetes: { pod_name: "pod-1", namespace_name: "batch", host: "node-1", application: "shop" },
       });
       expect(sidecar.output()).toContain('"log":"no line break"');
@@ -145,7 +146,7 @@ describeWith(["fluent-bit"], "the sidecar at its limits", () => {
       expect(pod.loki.lines(), sidecar.output()).toEqual(["same", "same"]);
       expect(pod.loki.entries[0]).toMatchObject({
         labels: { job: "sidecar", namespace: "batch", application: "shop", pod: "pod-1" },
-        metadata: { file: pod.root + FILE },
+        metadata: { log_file: pod.root + FILE },
       });
     },
   );
