@@ -207,6 +207,8 @@ export class FakeKubelet {
     const limit = query.get("limitBytes");
     const cut = limit ? { afterBytes: Number(limit), how: "end" } : this.cut?.();
     let left = cut?.afterBytes ?? Infinity;
+    // On a reused connection, a response gets its socket only once the one before it has finished.
+    if (!response.socket) await once(response, "socket");
     response.flushHeaders();
     this.open.add(response);
     response.once("close", () => this.open.delete(response));
